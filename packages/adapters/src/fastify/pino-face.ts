@@ -1,0 +1,88 @@
+// Fastify and its plugins call `request.log` as they would call pino.
+import { format } from 'node:util'
+import { getConfig, mergeFields, scopeOf } from '@wideline/core/internal'
+import { isError, isRecord, type LogLevel, sanitize, toText } from '@wideline/core/portable'
+import type { RequestLogger } from '@wideline/core/toolkit'
+
+type Methods = Pick<RequestLogger, LogLevel>
+
+interface Call {
+  message: string | undefined
+  error: unknown
+  context: object | undefined
+}
+
+const PLACEHOLDER = /%[sdifjoO]/
+/** Fastify's own line for a 404 repeats the event, with the query string added. */
+const NOT_FOUND = /^Route [A-Z-]+:.* not found$/
+
+/** Objects are sanitized first: once they are text, their secret keys are harder to see. */
+function formatText([template, ...values]: unknown[]): string {
+  const { redaction } = getConfig().hooks
+  return format(
+    toText(template),
+    ...values.map((it) => (isRecord(it) ? sanitize(it, redaction) : it)),
+  )
+}
+
+/** Reads wideline's `(message, context)` and `(error, context)`, and pino's `(object, message, ...values)`. */
+function readCall([first, ...rest]: unknown[]): Call {
+  if (typeof first !== 'object' || first === null) {
+    const isContext = rest.length === 1 && isRecord(rest[0]) && !PLACEHOLDER.test(toText(first))
+    if (!isContext)
+      return { message: formatText([first, ...rest]), error: undefined, context: undefined }
+    const [second] = rest as [object]
+    return isError(second)
+      ? { message: toText(first), error: second, context: undefined }
+      : { message: toText(first), error: undefined, context: second }
+  }
+  const message = typeof rest[0] === 'string' ? formatText(rest) : undefined
+  const second = isRecord(rest[0]) ? rest[0] : undefined
+  if (isError(first)) return { message, error: first, context: second }
+  // `req` and `res` are what the event already describes.
+  const { err, req: _req, res: _res, msg, message: text, ...context } = mergeFields({}, first)
+  const stated = message ?? msg ?? text
+  return {
+    message: stated === undefined ? undefined : toText(stated),
+    error: err,
+    context: mergeFields(context, second),
+  }
+}
+
+function write(base: Methods, level: LogLevel, args: unknown[], bindings?: object): void {
+  const { message, error, context } = readCall(args)
+  const fields = mergeFields(mergeFields({}, bindings), context)
+  if (level === 'error' || level === 'fatal') {
+    if (error !== undefined && message !== undefined && message !== (error as Error)?.message) {
+      base[level](message)
+    }
+    base[level](error ?? message ?? context, fields)
+  } else if (!NOT_FOUND.test(message ?? '')) {
+    base[level](message ?? error ?? '', error === undefined ? fields : { ...fields, err: error })
+  }
+}
+
+function ignore(): void {}
+
+/** Adds pino's call forms to a request logger, in place, so that `useLogger()` gives the same object. */
+export function addPinoFace(logger: RequestLogger, bindings?: object): RequestLogger {
+  const { debug, info, warn, error, fatal } = logger
+  const base = { debug, info, warn, error, fatal }
+  const method =
+    (level: LogLevel) =>
+    (...args: unknown[]) =>
+      write(base, level, args, bindings)
+  const face = logger as RequestLogger & Record<string, unknown>
+  face.trace = face.debug = method('debug')
+  face.info = method('info')
+  face.warn = method('warn')
+  face.error = method('error')
+  face.fatal = method('fatal')
+  face.silent = ignore
+  face.level = 'debug'
+  face.isLevelEnabled = () => scopeOf(logger) !== undefined
+  face.bindings = () => ({ ...bindings })
+  face.setBindings = logger.set
+  face.child = (more: object) => addPinoFace({ ...logger, ...base }, { ...bindings, ...more })
+  return face
+}

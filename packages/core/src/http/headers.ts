@@ -1,0 +1,66 @@
+import { isFunction, isRecord, isThenable } from '../check.ts'
+import { setField } from '../event.ts'
+import { reportHookError } from '../report.ts'
+import type { Hooks } from '../road/hooks.ts'
+
+export type NodeHeaders = Record<string, string | string[] | number | undefined>
+
+/** Web `Headers`, or Node's object with lower-case names. */
+export type HeaderSource = Headers | NodeHeaders
+
+// By name part and not by list, since every platform has its own header for a credential.
+const CREDENTIAL =
+  /auth(?!ority)|cookie|token|secret|passw|credential|signature|hmac|jwt|oidc|[cx]srf|principal|session(?!-id$)|(?<!idempotency-)key(?![a-z])|^sec-websocket-protocol$/
+
+function isWebHeaders(source: HeaderSource): source is Headers {
+  return isFunction(source.get)
+}
+
+export function readHeader(source: HeaderSource | undefined, name: string): string | undefined {
+  const value = source && (isWebHeaders(source) ? source.get(name) : source[name])
+  if (value === undefined || value === null) return undefined
+  return Array.isArray(value) ? value.join(', ') : String(value)
+}
+
+/**
+ * A plain copy of headers, with lower-case names and no credentials or cookies.
+ *
+ * @example
+ * extractSafeHeaders(request.headers)
+ */
+export function extractSafeHeaders(source: HeaderSource): Record<string, string> {
+  const safe: Record<string, string> = {}
+  for (const [key, value] of isWebHeaders(source) ? source.entries() : Object.entries(source)) {
+    const name = key.toLowerCase()
+    if (value === undefined || CREDENTIAL.test(name)) continue
+    setField(safe, name, Array.isArray(value) ? value.join(', ') : String(value))
+  }
+  return safe
+}
+
+/**
+ * As `extractSafeHeaders`, for the headers of a Node request.
+ *
+ * @example
+ * extractSafeNodeHeaders(req.headers)
+ */
+export const extractSafeNodeHeaders: (headers: NodeHeaders) => Record<string, string> =
+  extractSafeHeaders
+
+/** If the user's sanitizer fails, hooks get no headers at all. */
+export function headersForHooks(
+  source: HeaderSource,
+  { headerSanitizer }: Pick<Hooks, 'headerSanitizer'>,
+): Record<string, string> {
+  try {
+    const safe = extractSafeHeaders(source)
+    if (!headerSanitizer) return safe
+    const result: unknown = headerSanitizer(safe)
+    if (isThenable(result)) result.then(undefined, () => {})
+    else if (isRecord(result)) return extractSafeHeaders(result as NodeHeaders)
+    throw new Error('it must return the headers, and cannot be async')
+  } catch (error) {
+    reportHookError('headerSanitizer', error)
+    return {}
+  }
+}

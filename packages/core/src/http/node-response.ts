@@ -1,0 +1,81 @@
+import type { IncomingMessage, Server, ServerResponse } from 'node:http'
+import { flush } from '../road/flush.ts'
+import type { RequestLogger } from '../scope/request-logger.ts'
+import { scopeOf, storage } from '../scope/storage.ts'
+import type { MiddlewareLogger } from './middleware.ts'
+import { endRequest } from './outcome.ts'
+
+const watchedServers = new WeakSet<Server>()
+
+/** The server's `close` is the only close hook that most Node frameworks have. */
+function flushOnClose(server: Server | undefined): void {
+  if (!server || watchedServers.has(server)) return
+  watchedServers.add(server)
+  server.on('close', () => setTimeout(flush))
+}
+
+/**
+ * Echoes the request id, and emits the event when the response ends or the client leaves.
+ *
+ * @example
+ * watchNodeResponse(middleware.start({ method, path, headers }), req, res)
+ */
+export function watchNodeResponse(
+  request: MiddlewareLogger,
+  req: IncomingMessage,
+  res: ServerResponse,
+  getRoute?: () => string | undefined,
+): void {
+  const scope = scopeOf(request.logger)
+  if (!scope) return
+  const { socket } = req
+  flushOnClose((socket as { server?: Server } | undefined)?.server)
+  if (request.requestId && !res.headersSent) res.setHeader('x-request-id', request.requestId)
+
+  const end = (isComplete: boolean): void => {
+    if (scope.isClosed) return
+    if (res.errored) request.captureError(res.errored)
+    // A server that fails in mid-response cuts the connection itself; that is not the client leaving.
+    const isCutByServer = scope.error !== undefined && !socket?.readableEnded && !socket?.errored
+    endRequest(scope, {
+      status: isComplete || res.headersSent ? res.statusCode : isCutByServer ? 500 : 499,
+      aborted: !isComplete && !isCutByServer,
+      route: getRoute?.(),
+      headers: () => res.getHeaders(),
+    })
+  }
+  const onClose = (): void => end(false)
+
+  // `finish` also fires when the last write failed because the client had gone.
+  res.on('finish', () =>
+    end(!socket?.errored && !(res as { stream?: { aborted: boolean } }).stream?.aborted),
+  )
+  res.on('close', onClose)
+  // The client left while earlier middleware was waiting, so `close` has fired already.
+  if (socket?.destroyed) setTimeout(onClose)
+  else if (res.socket === null && socket) {
+    // A pipelined response has no socket yet, and hears nothing if the connection drops first.
+    req.on('error', onClose)
+  }
+}
+
+/**
+ * Runs `work` with `useLogger()` giving `logger`, in the request's stream events too.
+ * Those come from the socket, outside any context, and body parsers continue from them.
+ *
+ * @example
+ * runWithNodeRequest(logger, req, next)
+ */
+export function runWithNodeRequest<Result>(
+  logger: RequestLogger,
+  req: IncomingMessage,
+  work: () => Result,
+): Result {
+  const { emit } = req
+  req.emit = function emitInContext(this: IncomingMessage, ...args: [string, ...unknown[]]) {
+    return this.listenerCount(args[0]) > 0
+      ? storage.run(logger, () => emit.apply(this, args))
+      : emit.apply(this, args)
+  } as typeof emit
+  return storage.run(logger, work)
+}

@@ -1,0 +1,98 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { isFunction } from '../check.ts'
+import { mergeFields } from '../scope/merge.ts'
+import { discardScope, type Scope } from '../scope/scope.ts'
+import { currentScope, scopeOf } from '../scope/storage.ts'
+import type { Ingest, IngestFetchOptions, IngestReply, IngestRequest } from './ingest-contract.ts'
+import { type Middleware, withoutQuery } from './middleware.ts'
+import { endRequest } from './outcome.ts'
+import { readNodeBody, readWebBody } from './read-body.ts'
+
+/** The path of an absolute URL, as it was sent. */
+export function pathOfUrl(url: string): string {
+  const pathAt = url.indexOf('/', url.indexOf('//') + 2)
+  return pathAt === -1 ? '/' : withoutQuery(url.slice(pathAt))
+}
+
+/** Routers rewrite `url` as they descend; `originalUrl` is what the client sent. */
+export function pathOfNodeRequest(req: IncomingMessage & { originalUrl?: string }): string {
+  return withoutQuery(req.originalUrl ?? req.url ?? '')
+}
+
+export function fromNodeRequest(req: IncomingMessage, address?: string): IngestRequest {
+  return {
+    method: req.method ?? 'GET',
+    path: pathOfNodeRequest(req),
+    headers: req.headers ?? {},
+    host: req.headers?.[':authority'] as string | undefined,
+    address: address ?? req.socket?.remoteAddress,
+    readBody: (maxBytes) => readNodeBody(req, maxBytes),
+  }
+}
+
+export function fromWebRequest(request: Request, options: IngestFetchOptions = {}): IngestRequest {
+  return {
+    method: request.method,
+    path: pathOfUrl(request.url),
+    headers: request.headers,
+    host: request.url.split('/', 3)[2],
+    address: options.address,
+    // Called as a method: `options` may be a platform's own context object.
+    waitUntil: options.waitUntil && ((promise) => options.waitUntil?.(promise)),
+    readBody: (maxBytes) => readWebBody(request, maxBytes),
+  }
+}
+
+/** A batch that was taken makes no request event of its own; a refused one says why. */
+function noteReply(scope: Scope | undefined, reply: IngestReply): void {
+  if (!scope) return
+  if (reply.status === 204) discardScope(scope)
+  else mergeFields(scope.fields, { ingest: { problem: reply.problem } })
+}
+
+/** Answers from inside a request that an adapter is already logging, or from none. */
+export async function answerWithin(
+  ingest: Ingest,
+  request: IngestRequest,
+  scope: Scope | undefined = currentScope(),
+): Promise<IngestReply> {
+  const waitUntil = request.waitUntil ?? scope?.origin.waitUntil
+  const reply = await ingest.handle({ ...request, waitUntil })
+  if (scope?.origin.request?.path === request.path) noteReply(scope, reply)
+  return reply
+}
+
+/**
+ * Answers a request for an adapter's ingest route, with that adapter's hooks.
+ * Call it when `middleware.ingest?.matches(path)`.
+ */
+export async function answerIngest(
+  middleware: Middleware,
+  request: IngestRequest,
+): Promise<IngestReply> {
+  const { layer, waitUntil = request.waitUntil } = middleware
+  const ingest = middleware.ingest as Ingest
+  const mounted = { ...request, layer, waitUntil }
+  const outer = currentScope()
+  if (outer?.origin.request?.path === request.path && !outer.isClosed) {
+    return answerWithin(ingest, mounted, outer)
+  }
+  const { logger, requestId } = middleware.start(request)
+  const scope = scopeOf(logger)
+  const reply = await answerWithin(ingest, mounted, scope)
+  endRequest(scope, { status: reply.status, headers: reply.headers })
+  if (requestId) reply.headers['x-request-id'] = requestId
+  return reply
+}
+
+export function toWebResponse({ status, headers, body }: IngestReply): Response {
+  return new Response(body ?? null, { status, headers })
+}
+
+export function writeNodeReply(res: ServerResponse, { status, headers, body }: IngestReply): void {
+  // Something else, such as a timeout middleware, may have answered in the meantime.
+  if (res.headersSent) return
+  res.statusCode = status
+  for (const [name, value] of Object.entries(headers)) res.setHeader(name, value)
+  if (isFunction(res.end)) res.end(body)
+}

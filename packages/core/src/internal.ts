@@ -1,0 +1,30 @@
+// For the other packages, not for users: the road itself and the state around it.
+export { getConfig, wantsColors } from './config.ts'
+export { type HeaderSource, headersForHooks, readHeader } from './http/headers.ts'
+export type * from './http/ingest-contract.ts'
+export { plainId } from './http/middleware.ts'
+export { endRequest } from './http/outcome.ts'
+export { fromParsed } from './http/read-body.ts'
+export { answerWithin } from './http/serve-ingest.ts'
+export { flushStdout } from './output/stdout.ts'
+export { report, reportDropped, reportHookError } from './report.ts'
+export { isRefusable, markBuffered } from './road/deliver.ts'
+export { onProcess } from './road/exit.ts'
+export {
+  beginWork,
+  DRAIN_TIMEOUT_MS,
+  type EventBuffer,
+  holdPlatform,
+  trackBuffer,
+  untrackBuffer,
+  type WaitUntil,
+} from './road/flush.ts'
+export { type HookLayer, type HookOptions, layerHooks } from './road/hooks.ts'
+export { type Origin, type Shipment, send } from './road/road.ts'
+export { mergeFields } from './scope/merge.ts'
+export { createIdleLogger } from './scope/request-logger.ts'
+export { discardScope } from './scope/scope.ts'
+export { currentScope, scopeOf, storage } from './scope/storage.ts'
+export { newId, now } from './stamps.ts'
+export { processWide } from './state.ts'
+export { counters } from './stats.ts'

@@ -1,0 +1,41 @@
+import { getConfig } from './config.ts'
+import type { Fields } from './event.ts'
+import { isAtLeast, type LogLevel } from './level.ts'
+import { type LogMethod, readLogCall } from './log-arguments.ts'
+import { send } from './road/road.ts'
+import { toErrorFields } from './sanitize/error-fields.ts'
+import { mergeFields } from './scope/merge.ts'
+import { currentScope } from './scope/storage.ts'
+
+export type Log = Record<LogLevel, LogMethod>
+
+function methodFor(level: LogLevel): LogMethod {
+  return (...args: unknown[]) => {
+    if (!isAtLeast(level, getConfig().minLevel)) return
+    const { tag, message, error, objects } = readLogCall(args)
+    const stated = { tag, message, error: error && toErrorFields(error) }
+    const fields: Fields = mergeFields({}, stated)
+    for (const object of objects) mergeFields(fields, object)
+    if (message !== undefined && fields.message !== message) {
+      mergeFields(fields, { message, fields: { message: fields.message } })
+    }
+    const around = currentScope()?.origin
+    send({ level, fields }, { waitUntil: around?.waitUntil, scrubbed: around?.scrubbed })
+  }
+}
+
+/**
+ * Emits one event at once.
+ *
+ * @example
+ * log.info('Server started', { port: 3000 })
+ * log.warn('auth', 'Token close to expiry')
+ * log.error(error)
+ */
+export const log: Log = {
+  debug: methodFor('debug'),
+  info: methodFor('info'),
+  warn: methodFor('warn'),
+  error: methodFor('error'),
+  fatal: methodFor('fatal'),
+}

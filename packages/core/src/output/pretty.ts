@@ -1,0 +1,126 @@
+import { isRecord } from '../check.ts'
+import type { Fields } from '../event.ts'
+import { escapeControls } from './escape.ts'
+
+type Paint = (color: number, text: string) => string
+
+interface Branch {
+  text: string
+  children?: Branch[]
+}
+
+const DIM = 2
+const RED = 31
+const GREEN = 32
+const YELLOW = 33
+const MAGENTA = 35
+const CYAN = 36
+const LEVEL_COLORS = new Map<unknown, number>([
+  ['info', GREEN],
+  ['warn', YELLOW],
+  ['error', RED],
+  ['fatal', MAGENTA],
+])
+
+const MAX_INLINE_LENGTH = 100
+const MAX_FRAMES = 12
+/** The same on every line of a terminal, or of use to machines only. */
+const UNSHOWN = [
+  'timestamp',
+  'level',
+  'service',
+  'environment',
+  'version',
+  'schemaVersion',
+  'eventId',
+  'createdAt',
+]
+
+function show(value: unknown): string {
+  return escapeControls(typeof value === 'string' ? value : JSON.stringify(value ?? null))
+}
+
+function isLeaf(value: unknown): boolean {
+  return typeof value !== 'object' || value === null || Object.keys(value).length === 0
+}
+
+function inline(value: object): string | undefined {
+  if (!Object.values(value).every(isLeaf) || 'stack' in value) return undefined
+  const text = Array.isArray(value)
+    ? show(value)
+    : Object.entries(value)
+        .map(([key, item]) => `${show(key)}=${show(item)}`)
+        .join(' ')
+  return text.length <= MAX_INLINE_LENGTH ? text : undefined
+}
+
+function toBranch(key: string, value: unknown, paint: Paint): Branch {
+  const label = paint(key === 'error' ? RED : CYAN, `${show(key)}:`)
+  if (key === 'stack' && typeof value === 'string') {
+    const frames = value.split('\n').filter((line) => /^\s+at |@.*:\d+$/.test(line.slice(0, 500)))
+    const children = frames
+      .slice(0, MAX_FRAMES)
+      .map((at) => ({ text: paint(DIM, show(at.trim())) }))
+    if (children.length > 0) return { text: label, children }
+  }
+  if (key === 'requestLogs' && Array.isArray(value) && value.every(isRecord)) {
+    const lines = value.map(({ level, message }) => `${paintLevel(level, paint)} ${show(message)}`)
+    return { text: label, children: lines.map((text) => ({ text })) }
+  }
+  const text = isLeaf(value) ? show(value) : inline(value as object)
+  if (text !== undefined) return { text: `${label} ${text}` }
+  return { text: label, children: toBranches(value as Fields, paint) }
+}
+
+function toBranches(fields: Fields, paint: Paint): Branch[] {
+  return Object.entries(fields).map(([key, value]) => toBranch(key, value, paint))
+}
+
+function draw(branches: Branch[], indent: string, paint: Paint): string[] {
+  return branches.flatMap(({ text, children = [] }, index) => {
+    const isLast = index === branches.length - 1
+    return [
+      `${paint(DIM, indent + (isLast ? '└─' : '├─'))} ${text}`,
+      ...draw(children, indent + (isLast ? '   ' : '│  '), paint),
+    ]
+  })
+}
+
+function paintLevel(level: unknown, paint: Paint): string {
+  return paint(LEVEL_COLORS.get(level) ?? DIM, show(String(level).toUpperCase()).padEnd(5))
+}
+
+function localTime(timestamp: unknown): string {
+  const date = new Date(timestamp as string)
+  if (Number.isNaN(date.getTime())) return '--:--:--.---'
+  return `${date.toTimeString().slice(0, 8)}.${String(date.getMilliseconds()).padStart(3, '0')}`
+}
+
+function statusColor(status: unknown): number {
+  return Number(status) >= 500 ? RED : Number(status) >= 400 ? YELLOW : GREEN
+}
+
+/** An event as a headline and a tree of its fields. It takes plain JSON data. */
+export function formatPretty(event: Fields, { colors }: { colors: boolean }): string {
+  const paint: Paint = (color, text) => (colors ? `\x1b[${color}m${text}\x1b[0m` : text)
+  const rest = { ...event }
+  for (const key of UNSHOWN) delete rest[key]
+  const headline = [
+    paint(DIM, localTime(event.timestamp)),
+    paintLevel(event.level, paint),
+    paint(CYAN, `[${show(event.service)}]`),
+  ]
+  const lift = (key: string, format: (text: string) => string = (text) => text): void => {
+    if (rest[key] === undefined || !isLeaf(rest[key])) return
+    headline.push(format(show(rest[key])))
+    delete rest[key]
+  }
+  lift('source', (source) => paint(MAGENTA, source))
+  lift('tag', (tag) => paint(MAGENTA, tag))
+  for (const key of ['operation', 'type', 'method', 'path']) lift(key)
+  lift('status', (status) => paint(statusColor(event.status), status))
+  lift('durationMs', (ms) => paint(DIM, `in ${ms}ms`))
+  lift('message')
+  if (rest.route === event.path) delete rest.route
+  return [headline.join(' '), ...draw(toBranches(rest, paint), '  ', paint)].join('\n')
+}

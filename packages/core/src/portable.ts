@@ -1,0 +1,15 @@
+// For the other packages, not for users: the parts of core that keep no process-wide state,
+// and so cost a browser bundle only what it calls.
+export * from './check.ts'
+export { createError, isWidelineError } from './create-error.ts'
+export { type EnrichedEvent, type Fields, setField, type WideEvent } from './event.ts'
+export { randomId } from './id.ts'
+export * from './level.ts'
+export { type LogCall, type LogMethod, readLogCall } from './log-arguments.ts'
+export { escapeControls } from './output/escape.ts'
+export { formatPretty } from './output/pretty.ts'
+export { parseError } from './parse-error.ts'
+export * from './runtime.ts'
+export { isError, messageOf, readSafely, toErrorFields, toText } from './sanitize/error-fields.ts'
+export { compileRedaction, type RedactConfig, type Redaction } from './sanitize/redaction.ts'
+export { sanitize, sanitizeEvent } from './sanitize/sanitize.ts'

@@ -1,0 +1,79 @@
+import { isThenable } from '../check.ts'
+import { report } from '../report.ts'
+import { processWide } from '../state.ts'
+import { counters } from '../stats.ts'
+import { beginWork } from './flush.ts'
+import type { Drain, DrainContext } from './hooks.ts'
+
+// Marks sit on the context, not the drain, so they hold when users wrap a pipeline in a function.
+const marks = processWide('deliveries', () => ({
+  buffered: new WeakSet<DrainContext>(),
+  refusable: new WeakSet<DrainContext>(),
+}))
+
+/** A buffer calls this for an event it holds, and from then on counts that event in `stats()` itself. */
+export function markBuffered(context: DrainContext): void {
+  marks.buffered.add(context)
+}
+
+/**
+ * True when the sender still has the event and waits for an answer, as a browser does.
+ * A buffer with no room should then throw or reject, and not drop an older event.
+ */
+export function isRefusable(context: DrainContext): boolean {
+  return marks.refusable.has(context)
+}
+
+function callDrain(
+  drain: Drain,
+  context: DrainContext,
+  onTaken: (() => void) | undefined,
+): Promise<void> | undefined {
+  const succeed = (): void => {
+    if (!marks.buffered.has(context)) counters.delivered++
+    onTaken?.()
+  }
+  const fail = (error: unknown): void => {
+    counters.hookErrors++
+    if (!marks.buffered.has(context)) counters.dropped++
+    report('a drain failed', error)
+  }
+  if (onTaken) marks.refusable.add(context)
+  let result: unknown
+  try {
+    result = drain(context)
+  } catch (error) {
+    fail(error)
+    return undefined
+  }
+  if (!isThenable(result)) {
+    succeed()
+    return undefined
+  }
+  const weight = marks.buffered.has(context) ? 0 : 1
+  const endWork = beginWork()
+  counters.pending += weight
+  const after = (outcome: (value: unknown) => void) => (value: unknown) => {
+    counters.pending -= weight
+    outcome(value)
+    endWork()
+  }
+  return Promise.resolve(result).then(after(succeed), after(fail))
+}
+
+/**
+ * Hands an event to every drain at once, so that none holds back another.
+ * Gives a promise, which never rejects, only if a drain is still at work.
+ */
+export function deliver(
+  drains: readonly Drain[],
+  { event, request, headers }: DrainContext,
+  onTaken?: () => void,
+): Promise<unknown> | undefined {
+  let atWork: Promise<unknown> | undefined
+  for (const drain of drains) {
+    const call = callDrain(drain, { event, request, headers }, onTaken)
+    if (call) atWork = atWork ? Promise.all([atWork, call]) : call
+  }
+  return atWork
+}

@@ -1,0 +1,34 @@
+import { getProcess } from '../runtime.ts'
+import { processWide } from '../state.ts'
+
+type Moment = 'beforeExit' | 'exit'
+
+const shared = processWide('exit', () => ({
+  exiting: false,
+  tasks: {} as Partial<Record<Moment, Set<() => void>>>,
+}))
+
+/** True once the process is past the point where timers and promises run. */
+export function isExiting(): boolean {
+  // Node's own flag also covers an `exit` listener that was added before ours.
+  return shared.exiting || (getProcess() as { _exiting?: boolean } | undefined)?._exiting === true
+}
+
+/** Runs `task` when the event loop empties (`beforeExit`) or the process ends (`exit`). */
+export function onProcess(moment: Moment, task: () => void): void {
+  let tasks = shared.tasks[moment]
+  if (!tasks) {
+    const created = new Set<() => void>()
+    tasks = created
+    shared.tasks[moment] = created
+    try {
+      getProcess()?.on?.(moment, () => {
+        shared.exiting ||= moment === 'exit'
+        for (const run of created) run()
+      })
+    } catch {
+      // Edge runtimes have a `process` whose methods throw; they never exit this way.
+    }
+  }
+  tasks.add(task)
+}

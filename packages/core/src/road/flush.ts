@@ -1,0 +1,110 @@
+import { flushStdout, stdoutDrained } from '../output/stdout.ts'
+import { reportHookError } from '../report.ts'
+import { settleWithin } from '../runtime.ts'
+import { processWide } from '../state.ts'
+import { onProcess } from './exit.ts'
+
+/** How long anything waits for a drain that has no timeout of its own. */
+export const DRAIN_TIMEOUT_MS = 10_000
+
+/** Keeps a serverless function alive until the promise settles. */
+export type WaitUntil = (promise: Promise<unknown>) => unknown
+
+/** Anything that holds events for later, such as a pipeline. Its `flush` must end by itself. */
+export interface EventBuffer {
+  flush(): Promise<void>
+}
+
+/** Work is counted and not listed, so that a drain that never settles holds no memory here. */
+interface WorkGroup {
+  open: number
+  onIdle?: () => void
+}
+
+const shared = processWide('flush', () => ({
+  buffers: new Set<EventBuffer>(),
+  group: { open: 0 } as WorkGroup,
+  earlierWork: undefined as Promise<unknown> | undefined,
+}))
+
+/** Makes `flush()` wait until the returned function is called. */
+export function beginWork(): () => void {
+  const { group } = shared
+  group.open++
+  return () => {
+    if (--group.open === 0) group.onIdle?.()
+  }
+}
+
+/** Waits for the work begun so far, so that steady traffic cannot hold a flush for ever. */
+function workSoFar(): Promise<unknown> | undefined {
+  const { group, earlierWork } = shared
+  if (group.open > 0) {
+    shared.group = { open: 0 }
+    const idle = new Promise<void>((resolve) => {
+      group.onIdle = resolve
+    })
+    const waited = settleWithin(Promise.all([idle, earlierWork]), DRAIN_TIMEOUT_MS).then(() => {
+      if (shared.earlierWork === waited) shared.earlierWork = undefined
+    })
+    shared.earlierWork = waited
+  }
+  return shared.earlierWork
+}
+
+async function flushBuffer(buffer: EventBuffer): Promise<void> {
+  try {
+    await buffer.flush()
+  } catch (error) {
+    reportHookError('flush', error)
+  }
+}
+
+function flushBuffers(): Promise<unknown> {
+  return Promise.all([...shared.buffers].map(flushBuffer))
+}
+
+/** Has a buffer flushed by `flush()`, under `waitUntil`, and when the event loop empties. */
+export function trackBuffer(buffer: EventBuffer): void {
+  shared.buffers.add(buffer)
+  onProcess('beforeExit', flushBuffers)
+}
+
+/** Call it when the buffer has nothing more to try, or the process would never get past `beforeExit`. */
+export function untrackBuffer(buffer: EventBuffer): void {
+  shared.buffers.delete(buffer)
+}
+
+/**
+ * Delivers everything logged so far: console lines, drains in flight and every pipeline.
+ * It never rejects.
+ *
+ * @example
+ * await flush()
+ * process.exit(0)
+ */
+export async function flush(): Promise<void> {
+  flushStdout()
+  // Late writes are gathered in a microtask; let them set out first.
+  await undefined
+  const work = workSoFar()
+  await Promise.all([flushBuffers(), work?.then(flushBuffers)])
+  await settleWithin(stdoutDrained(), DRAIN_TIMEOUT_MS)
+}
+
+/** Asks the platform to stay awake until the returned function is called and its delivery is over. */
+export function holdPlatform(waitUntil: WaitUntil): (delivery?: Promise<unknown>) => void {
+  let release: (delivery?: Promise<unknown>) => void = () => {}
+  const held = new Promise<unknown>((resolve) => {
+    release = (delivery) => resolve(delivery && settleWithin(delivery, DRAIN_TIMEOUT_MS))
+  }).then(() => {
+    flushStdout()
+    return flushBuffers()
+  })
+  try {
+    waitUntil(held)
+  } catch (error) {
+    reportHookError('waitUntil', error)
+  }
+  return release
+}

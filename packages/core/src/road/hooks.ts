@@ -1,0 +1,108 @@
+import { aFunction, checkOptions, functions } from '../check.ts'
+import type { Fields, WideEvent } from '../event.ts'
+import { compileRedaction, type RedactConfig, type Redaction } from '../sanitize/redaction.ts'
+
+export interface RequestSummary {
+  method?: string
+  path?: string
+  requestId?: string
+}
+
+export interface TailSamplingContext {
+  status?: number
+  /** Milliseconds. */
+  duration?: number
+  path?: string
+  method?: string
+  /** The fields so far, not yet redacted. */
+  context: Fields
+  /** Set it to `true` to keep the event whatever its level's rate. */
+  shouldKeep?: boolean
+}
+
+export interface EnrichContext {
+  /** Add to it. It is sanitized afterwards. */
+  event: WideEvent
+  request?: RequestSummary
+  /** The request's headers, without credentials or cookies. */
+  headers?: Record<string, string>
+  response?: { status?: number; headers?: Record<string, string> }
+}
+
+export interface DrainContext {
+  event: WideEvent
+  request?: RequestSummary
+  /** The request's headers, without credentials or cookies, and redacted like the event. */
+  headers?: Record<string, string>
+}
+
+/** Takes an event somewhere. Throw or reject to say that it did not get there. */
+export type Drain = (context: DrainContext) => unknown
+export type Enricher = (context: EnrichContext) => unknown
+export type KeepHook = (context: TailSamplingContext) => unknown
+
+export interface HookOptions {
+  drain?: Drain | readonly Drain[]
+  enrich?: Enricher | readonly Enricher[]
+  keep?: KeepHook | readonly KeepHook[]
+  /** On by default; when NODE_ENV is `development` the default masks secret keys only. */
+  redact?: boolean | RedactConfig
+  /** Gets the headers that the built-in filter left, and returns the ones that hooks may see. */
+  headerSanitizer?: (headers: Record<string, string>) => Record<string, string | undefined>
+  /** Gets a copy of the event just before built-in redaction, and returns the one to use. */
+  payloadSanitizer?: (event: WideEvent) => Fields | PromiseLike<Fields>
+}
+
+export interface Hooks extends Pick<HookOptions, 'headerSanitizer' | 'payloadSanitizer'> {
+  drains: readonly Drain[]
+  enrichers: readonly Enricher[]
+  keepers: readonly KeepHook[]
+  redaction: Redaction
+}
+
+/** The hooks of one adapter, which has a redaction only if it replaces the global one. */
+export type OwnHooks = Omit<Hooks, 'redaction'> & { redaction?: Redaction }
+
+function unique<Hook>(...lists: (Hook | readonly Hook[] | undefined)[]): Hook[] {
+  return [...new Set(lists.flatMap((list) => list ?? []) as Hook[])]
+}
+
+export function compileHooks(options: HookOptions): OwnHooks {
+  checkOptions(options, {
+    drain: functions,
+    enrich: functions,
+    keep: functions,
+    headerSanitizer: aFunction,
+    payloadSanitizer: aFunction,
+  })
+  return {
+    drains: unique(options.drain),
+    enrichers: unique(options.enrich),
+    keepers: unique(options.keep),
+    headerSanitizer: options.headerSanitizer,
+    payloadSanitizer: options.payloadSanitizer,
+    ...(options.redact !== undefined && { redaction: compileRedaction(options.redact) }),
+  }
+}
+
+/** Adds hooks to the global ones. The sum is worked out again only after `initLogger` ran. */
+export type HookLayer = (global: Hooks) => Hooks
+
+export function layerHooks(options: HookOptions): HookLayer {
+  const own = compileHooks(options)
+  let base: Hooks | undefined
+  let sum: Hooks
+  return (global) => {
+    if (base !== global) {
+      base = global
+      sum = {
+        ...own,
+        drains: unique(global.drains, own.drains),
+        enrichers: unique(global.enrichers, own.enrichers),
+        keepers: unique(global.keepers, own.keepers),
+        redaction: own.redaction ?? global.redaction,
+      }
+    }
+    return sum
+  }
+}

@@ -1,0 +1,203 @@
+// The one road that every event takes: keep or sample, enrich, sanitize, then console and drains.
+import { type Config, getConfig } from '../config.ts'
+import type { WideEvent } from '../event.ts'
+import { type HeaderSource, headersForHooks } from '../http/headers.ts'
+import { print } from '../output/print.ts'
+import { reportDropped } from '../report.ts'
+import { sanitize, sanitizeEvent } from '../sanitize/sanitize.ts'
+import { counters } from '../stats.ts'
+import { assemble, type Draft } from './assemble.ts'
+import { deliver } from './deliver.ts'
+import { beginWork, holdPlatform, type WaitUntil } from './flush.ts'
+import type { EnrichContext, HookLayer, Hooks, TailSamplingContext } from './hooks.ts'
+import { applyPayloadSanitizer } from './payload-sanitizer.ts'
+import { runHooks } from './run-hooks.ts'
+
+/** What events from one request, job or logger have in common. */
+export interface Origin {
+  layer?: HookLayer
+  request?: { method?: string; path?: string; requestId?: string }
+  headers?: HeaderSource
+  waitUntil?: WaitUntil
+  scrubbed?: Set<string>
+  /** `headers` as hooks see them, worked out when the first hook needs them. */
+  hookHeaders?: Record<string, string>
+  drainHeaders?: Record<string, string>
+}
+
+export interface Shipment extends Draft {
+  /** Only read if an enricher is there to see them. */
+  responseHeaders?: HeaderSource | (() => HeaderSource)
+  /** For events that were sampled where they came from. */
+  skipSampling?: boolean
+  /** Stands in for the usual console line. */
+  print?: (event: WideEvent) => void
+  /**
+   * For a sender who keeps the event until told: called once, when the first drain takes it.
+   * The console line waits for that too, or each retry would print the event again.
+   */
+  onTaken?: () => void
+  /** Called once, at the end of the road. `delivery` is there while a drain is still at work. */
+  onDone?: (event: WideEvent | null, delivery?: Promise<unknown>) => void
+}
+
+interface Trip {
+  shipment: Shipment
+  origin: Origin
+  config: Config
+  hooks: Hooks
+  /** Undefined until the end of the road. */
+  result: WideEvent | null | undefined
+  release: ((delivery?: Promise<unknown>) => void) | undefined
+  endWork: (() => void) | undefined
+}
+
+/** A hook may log, but what is logged for that event in turn skips the hooks, or it would never end. */
+const MAX_NESTING = 2
+let nesting = 0
+
+function arrive(trip: Trip, event: WideEvent | null, delivery?: Promise<unknown>): void {
+  trip.result = event
+  trip.release?.(delivery)
+  if (trip.endWork) void Promise.resolve(delivery).then(trip.endWork)
+  trip.shipment.onDone?.(event, delivery)
+}
+
+function hookHeaders({ origin, hooks }: Trip): Record<string, string> | undefined {
+  origin.hookHeaders ??= origin.headers && headersForHooks(origin.headers, hooks)
+  return origin.hookHeaders
+}
+
+function show({ shipment, config }: Trip, event: WideEvent): boolean {
+  if (config.silent) return true
+  if (!shipment.print) return print(event, config)
+  shipment.print(event)
+  return true
+}
+
+function dispatch(trip: Trip, raw: WideEvent): void {
+  const { shipment, origin, hooks } = trip
+  const event = sanitizeEvent(raw, hooks.redaction, origin.scrubbed)
+  counters.emitted++
+  if (hooks.drains.length === 0) {
+    if (show(trip, event)) {
+      counters.delivered++
+      shipment.onTaken?.()
+    }
+    arrive(trip, event)
+    return
+  }
+  let isTaken = false
+  const onTaken = (): void => {
+    if (isTaken) return
+    isTaken = true
+    show(trip, event)
+    shipment.onTaken?.()
+  }
+  if (!shipment.onTaken) show(trip, event)
+  origin.drainHeaders ??= sanitize(hookHeaders(trip), hooks.redaction, origin.scrubbed) as never
+  const request = origin.request && {
+    method: origin.request.method,
+    path: event.path,
+    requestId: event.requestId,
+  }
+  const context = { event, request, headers: origin.drainHeaders }
+  arrive(trip, event, deliver(hooks.drains, context, shipment.onTaken && onTaken))
+}
+
+function clean(trip: Trip, event: WideEvent): void {
+  const { payloadSanitizer } = trip.hooks
+  if (!payloadSanitizer) dispatch(trip, event)
+  else applyPayloadSanitizer(payloadSanitizer, event, (cleaned) => dispatch(trip, cleaned))
+}
+
+function enrich(trip: Trip, event: WideEvent): void {
+  const { shipment, origin, hooks } = trip
+  const given = shipment.responseHeaders
+  const responseHeaders = typeof given === 'function' ? given() : given
+  const context: EnrichContext = {
+    event,
+    request: origin.request,
+    headers: hookHeaders(trip),
+    response: origin.request && {
+      status: shipment.facts?.status as number | undefined,
+      headers: responseHeaders && headersForHooks(responseHeaders, hooks),
+    },
+  }
+  runHooks('enrich', hooks.enrichers, context, () => clean(trip, event))
+}
+
+function sample(trip: Trip, isKept: boolean): void {
+  const { shipment, config, hooks } = trip
+  const rate = isKept ? 100 : config.sampling.rates[shipment.level]
+  if (rate < 100 && Math.random() * 100 >= rate) {
+    counters.sampledOut++
+    arrive(trip, null)
+    return
+  }
+  const event = assemble(shipment, config)
+  if (rate < 100) event.sampleRate = 100 / rate
+  if (hooks.enrichers.length > 0) enrich(trip, event)
+  else clean(trip, event)
+}
+
+function decide(trip: Trip): void {
+  const { shipment, origin, config, hooks } = trip
+  const { rules } = config.sampling
+  if (shipment.skipSampling || rules.length + hooks.keepers.length === 0) {
+    sample(trip, shipment.skipSampling === true)
+    return
+  }
+  const { facts, fields } = shipment
+  const status = facts?.status ?? fields.status
+  const path = origin.request?.path ?? fields.path
+  const context: TailSamplingContext = {
+    status: typeof status === 'number' ? status : undefined,
+    duration: facts?.durationMs as number | undefined,
+    path: typeof path === 'string' ? path : undefined,
+    method: origin.request?.method ?? (fields.method as string | undefined),
+    context: facts?.error ? { error: facts.error, ...fields } : fields,
+    shouldKeep: false,
+  }
+  const matchesRule = rules.some((rule) => rule(context))
+  context.shouldKeep = matchesRule
+  runHooks('keep', hooks.keepers, context, () => sample(trip, matchesRule || !!context.shouldKeep))
+}
+
+function hooksFor(origin: Origin, config: Config): Hooks {
+  const hooks = origin.layer ? origin.layer(config.hooks) : config.hooks
+  return nesting < MAX_NESTING ? hooks : { ...hooks, keepers: [], enrichers: [], drains: [] }
+}
+
+/**
+ * Sends an event down the road. It never throws. Gives the sanitized event, or null when sampling
+ * dropped it or an async hook still has it.
+ */
+export function send(shipment: Shipment, origin: Origin): WideEvent | null {
+  const config = getConfig()
+  if (!config.enabled || nesting > MAX_NESTING) {
+    shipment.onTaken?.()
+    shipment.onDone?.(null)
+    return null
+  }
+  const trip: Trip = {
+    shipment,
+    origin,
+    config,
+    hooks: hooksFor(origin, config),
+    result: undefined,
+    release: origin.waitUntil && holdPlatform(origin.waitUntil),
+    endWork: undefined,
+  }
+  nesting++
+  try {
+    decide(trip)
+  } catch (error) {
+    reportDropped(1, 'an event could not be built', error)
+    if (trip.result === undefined) arrive(trip, null)
+  } finally {
+    nesting--
+  }
+  if (trip.result === undefined) trip.endWork = beginWork()
+  return trip.result ?? null
+}

@@ -1,0 +1,28 @@
+// Visa, Mastercard, Amex, Diners, JCB, Maestro, Mir, and the Discover, UnionPay and RuPay ranges.
+const ISSUED =
+  /^(4\d{12}(\d{3}){0,2}|(5[1-5]|2[2-7])\d{14}|3[47]\d{13}|3(0[0-5]|[689]\d)\d{11,16}|35\d{14,17}|(5[06-8]|6\d)\d{11,17})$/
+
+// Each country's IBAN has one length.
+const IBAN_LENGTHS =
+  '15NO 16BE 18DK FI FO GL NL 19MK SI 20AT BA EE KZ LT LU XK 21CH HR LI LV 22BG BH CR DE GB GE IE ME RS VA 23AE GI IL IQ 24AD CZ ES MD PK RO SA SE SK TN VG 25PT 26IS TR 27FR GR IT MC MR SM 28AL AZ BY CY DO GT HU LB PL SV 29BR EG PS QA UA 30JO KW MU 31MT SC 32LC 33RU'
+
+export function isCardNumber(digits: string): boolean {
+  let sum = 0
+  for (let index = 0; index < digits.length; index++) {
+    const digit = Number(digits[index]) * ((digits.length - index) % 2 ? 1 : 2)
+    sum += digit > 9 ? digit - 9 : digit
+  }
+  return sum % 10 === 0 && ISSUED.test(digits)
+}
+
+export function isIban(compact: string): boolean {
+  const countryAt = IBAN_LENGTHS.indexOf(compact.slice(0, 2).toUpperCase())
+  const length = IBAN_LENGTHS.slice(0, countryAt + 1).match(/(\d+)\D*$/)?.[1]
+  if (compact.length !== Number(length)) return false
+  let remainder = 0
+  for (const char of compact.slice(4) + compact.slice(0, 4)) {
+    const value = Number.parseInt(char, 36)
+    remainder = (remainder * (value > 9 ? 100 : 10) + value) % 97
+  }
+  return remainder === 1
+}

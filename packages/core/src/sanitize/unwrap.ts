@@ -1,0 +1,46 @@
+import { isFunction } from '../check.ts'
+import { type Fields, setField } from '../event.ts'
+import { isError, toErrorFields, toText } from './error-fields.ts'
+import { MAX_NODES } from './limits.ts'
+
+/** `name`, or `name (2)` and so on where `target` has it already. */
+export function freeKey(target: Fields, name: string, position: number): string {
+  return Object.hasOwn(target, name) ? `${name} (${position})` : name
+}
+
+function takeBounded<Item>(items: Iterable<Item>): Item[] {
+  const taken: Item[] = []
+  // One more than the budget allows, so that the sanitizer sees and marks the cut.
+  for (const item of items) if (taken.push(item) > MAX_NODES) break
+  return taken
+}
+
+function fromEntries(entries: Iterable<[unknown, unknown]>): Fields {
+  const fields: Fields = {}
+  takeBounded(entries).forEach(([key, value], index) => {
+    setField(fields, freeKey(fields, toText(key), index + 1), value)
+  })
+  return fields
+}
+
+/** What stands for an object that is not plain data, or the object itself. May throw. */
+export function unwrap(value: object): unknown {
+  const source = value as Fields
+  if (isError(value)) return toErrorFields(value)
+  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
+    return `[Binary: ${value.byteLength} bytes]`
+  }
+  if (isFunction(source.toJSON)) return source.toJSON()
+  // A Node request, response or socket reaches the whole server, raw headers included.
+  if (isFunction(source.pipe)) {
+    const { method, url, statusCode, headers } = source
+    return { method, url, statusCode: statusCode ?? undefined, headers }
+  }
+  const tag = Object.prototype.toString.call(value).slice(8, -1)
+  if (tag === 'Set') return takeBounded(value as Set<unknown>)
+  if (/^(Map|Headers|URLSearchParams|FormData)$/.test(tag)) {
+    return fromEntries(value as Map<unknown, unknown>)
+  }
+  if (/^(String|Number|Boolean|BigInt)$/.test(tag)) return value.valueOf()
+  return tag === 'RegExp' ? String(value) : value
+}

@@ -1,0 +1,39 @@
+import { getConfig } from '../config.ts'
+import type { Fields } from '../event.ts'
+import type { Origin } from '../road/road.ts'
+import { newId } from '../stamps.ts'
+import { mergeFields } from './merge.ts'
+import { type FieldsPatch, loggerFor, type RequestLogger, runScope } from './request-logger.ts'
+import { openScope, type Scope } from './scope.ts'
+import { currentScope } from './storage.ts'
+
+function openJob(initial: unknown, origin: Origin): Scope {
+  const fields = mergeFields({}, initial)
+  fields.requestId ??= newId(getConfig())
+  return openScope(fields, origin)
+}
+
+/**
+ * A logger that gathers one event until you call `emit()`.
+ *
+ * @example
+ * const log = createRequestLogger({ job: 'import' })
+ * log.set({ rows: 1200 })
+ * log.emit()
+ */
+export function createRequestLogger<Shape extends object = Fields>(
+  fields?: NoInfer<FieldsPatch<Shape>> | Fields,
+): RequestLogger<Shape> {
+  return loggerFor(openJob(fields, {})) as RequestLogger<Shape>
+}
+
+/**
+ * Runs a job as one event, with `useLogger()` working inside. What the job returns or throws
+ * passes through, and a throw is on the event too.
+ *
+ * @example
+ * await withWideEvent({ job: 'nightly-sync' }, async (log) => log.set({ rows: await sync() }))
+ */
+export function withWideEvent<Result>(fields: object, job: (log: RequestLogger) => Result): Result {
+  return runScope(openJob(fields, { waitUntil: currentScope()?.origin.waitUntil }), job)
+}

@@ -1,0 +1,2 @@
+export * from '@wideline/core'
+export type { IngestStore } from '@wideline/ingest'

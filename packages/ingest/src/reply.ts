@@ -1,0 +1,24 @@
+import type { IngestReply } from '@wideline/core/internal'
+
+/** A reply whose JSON body names the cause. */
+export function refusal(
+  status: number,
+  problem: string,
+  headers: Record<string, string> = {},
+  details: object = {},
+): IngestReply {
+  return {
+    status,
+    headers: {
+      'content-type': 'application/json',
+      'x-content-type-options': 'nosniff',
+      ...headers,
+    },
+    body: JSON.stringify({ error: problem, ...details }),
+    problem,
+  }
+}
+
+export function tryAgain(problem: string): IngestReply {
+  return refusal(503, `${problem}; send the batch again`, { 'retry-after': '1' })
+}

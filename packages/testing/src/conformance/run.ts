@@ -1,0 +1,70 @@
+import type { DrainContext, MiddlewareOptions, WideEvent } from '@wideline/core'
+import { messageOf } from '@wideline/core/portable'
+import { createIngest } from '@wideline/ingest'
+import { verify } from '../verify.ts'
+import { conformanceApp } from './app.ts'
+import { createProbe } from './probe.ts'
+import { RULES, type RuleName } from './rules.ts'
+
+export interface RunningApp {
+  /** Such as `http://127.0.0.1:3000`. */
+  url: string
+  close(): unknown
+}
+
+export interface ConformanceOptions {
+  /**
+   * Starts an app that gives `options` to the adapter and serves `conformanceApp.handle`.
+   * An app in another process has its own options; pass each event that it emits to `options.drain`.
+   */
+  start(
+    options: MiddlewareOptions & { drain: (context: DrainContext) => void },
+  ): RunningApp | Promise<RunningApp>
+  /** The `route` that events should carry, such as `/conformance/:scenario`. */
+  route?: string
+  /** Rules that the framework or runtime makes impossible, each with the reason. */
+  skip?: Partial<Record<RuleName, string>>
+}
+
+function verifyNothingDoubled(events: readonly WideEvent[]): void {
+  const keys = events.map(({ eventId }) => `event ${eventId}`)
+  for (const { requestId, late, durationMs } of events) {
+    if (requestId && !late && durationMs !== undefined) keys.push(`request ${requestId}`)
+  }
+  const doubled = keys.find((key, index) => keys.indexOf(key) !== index)
+  verify(!doubled, `Expected one event for ${doubled}, got more`)
+}
+
+/**
+ * Checks an adapter over real sockets, under any test runner. It takes about five seconds.
+ * Gives the names of the rules that held, or rejects with every rule that did not.
+ *
+ * @example
+ * test('my adapter conforms', () => runAdapterConformance({ start: startMyApp }), 60_000)
+ */
+export async function runAdapterConformance({
+  start,
+  route,
+  skip = {},
+}: ConformanceOptions): Promise<string[]> {
+  const events: WideEvent[] = []
+  const drain = ({ event }: DrainContext): void => void events.push(event)
+  const app = await start({ ...conformanceApp.options, ingest: createIngest(), drain })
+  const probe = createProbe(new URL(app.url).origin, events, route)
+  const exactlyOnce = (): Promise<void> => probe.settle().then(() => verifyNothingDoubled(events))
+  const held: string[] = []
+  const broken: string[] = []
+  try {
+    for (const [name, rule] of Object.entries({ ...RULES, exactlyOnce })) {
+      if (skip[name as RuleName]) continue
+      await rule(probe).then(
+        () => held.push(name),
+        (error) => broken.push(`- ${name}: ${messageOf(error)}`),
+      )
+    }
+  } finally {
+    await app.close()
+  }
+  verify(broken.length === 0, `The adapter breaks these rules:\n${broken.join('\n')}`)
+  return held
+}

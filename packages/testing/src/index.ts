@@ -1,0 +1,9 @@
+export {
+  assertDrainCalledWith,
+  assertEnrichBeforeDrain,
+  assertSensitiveHeadersFiltered,
+  assertWideEventShape,
+} from './assertions.ts'
+export { conformanceApp } from './conformance/app.ts'
+export { type ConformanceOptions, runAdapterConformance } from './conformance/run.ts'
+export { createPipelineSpies, type PipelineSpies } from './spies.ts'

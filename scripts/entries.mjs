@@ -1,0 +1,51 @@
+// The one list of what the package publishes. The build, the tests and `npm run exports` read it.
+import { existsSync, readdirSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
+
+export const root = fileURLToPath(new URL('..', import.meta.url))
+
+export const ADAPTERS = [
+  ...['express', 'hono', 'fastify', 'aidd', 'node', 'fetch', 'workers', 'elysia', 'nestjs'],
+  ...['sveltekit', 'react-router', 'next', 'nitro', 'nitro/v3', 'nuxt'],
+]
+
+export const SERVICES = [
+  ...['axiom', 'otlp', 'hyperdx', 'posthog', 'sentry', 'better-stack', 'datadog', 'loki'],
+  ...['clickhouse', 'http'],
+]
+
+const named = (names, toSource) => Object.fromEntries(names.map((name) => [name, toSource(name)]))
+
+/** `wideline/<name>` and its source under packages/. `index` is `wideline` itself. */
+export const PUBLIC_ENTRIES = {
+  index: 'facade/src/index.ts',
+  toolkit: 'core/src/toolkit.ts',
+  ...named(ADAPTERS, (name) => `adapters/src/${name}/index.ts`),
+  'next/client': 'adapters/src/next/client.ts',
+  ingest: 'ingest/src/index.ts',
+  redis: 'ingest/src/redis.ts',
+  client: 'client/src/index.ts',
+  react: 'client/src/react.ts',
+  server: 'events/src/server.ts',
+  logger: 'facade/src/logger.ts',
+  pipeline: 'drains/src/pipeline/index.ts',
+  fs: 'drains/src/fs/index.ts',
+  ...named(SERVICES, (name) => `drains/src/services/${name}.ts`),
+  enrichers: 'enrichers/src/index.ts',
+  vite: 'vite/src/index.ts',
+  ai: 'ai/src/index.ts',
+  testing: 'testing/src/index.ts',
+}
+
+/** Files in an adapter's `runtime` folder, which its framework loads by path, as ES modules. */
+export const RUNTIME_ENTRIES = Object.fromEntries(
+  ADAPTERS.map((name) => `${name}/runtime`)
+    .filter((folder) => existsSync(`${root}packages/adapters/src/${folder}`))
+    .flatMap((folder) =>
+      readdirSync(`${root}packages/adapters/src/${folder}`)
+        .filter((file) => /(?<!\.test|\.d)\.ts$/.test(file))
+        .map((file) => [`${folder}/${file.slice(0, -3)}`, `adapters/src/${folder}/${file}`]),
+    ),
+)
+
+export const specifierOf = (name) => (name === 'index' ? 'wideline' : `wideline/${name}`)

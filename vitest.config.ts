@@ -1,0 +1,23 @@
+import { defineConfig } from 'vitest/config'
+import { PUBLIC_ENTRIES, root, specifierOf } from './scripts/entries.mjs'
+
+export default defineConfig({
+  resolve: {
+    // Tests import the public names and get the source. Processes that they start get the build.
+    alias: Object.entries(PUBLIC_ENTRIES).map(([name, source]) => ({
+      find: new RegExp(`^${specifierOf(name)}$`),
+      replacement: `${root}packages/${source}`,
+    })),
+  },
+  test: {
+    include: ['packages/**/*.test.ts', 'test/**/*.test.ts'],
+    // These need installs of their own: see `npm run test:frameworks` and `npm run test:services`.
+    exclude: ['**/node_modules/**', 'test/frameworks/**', 'test/services/**'],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    expect: { poll: { timeout: 15_000, interval: 10 }, requireAssertions: true },
+    restoreMocks: true,
+    unstubEnvs: true,
+    unstubGlobals: true,
+  },
+})
