@@ -10,8 +10,6 @@ export function captureEvents(options = {}) {
 
 /** Keeps the logger's reports off the test output, and gives them as a list of lines. */
 export function captureReports() {
-  // Reports are throttled for the whole process, so an earlier test's would mute this one's.
-  globalThis[Symbol.for('wideline')]?.reports?.clear()
   const lines = []
   vi.spyOn(console, 'error').mockImplementation((...parts) => lines.push(parts.join(' ')))
   return lines

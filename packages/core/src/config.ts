@@ -1,5 +1,6 @@
 import { aBoolean, aFunction, aLevel, anObject, aString, checkOptions, oneOf } from './check.ts'
 import type { LogLevel } from './level.ts'
+import { resetReports } from './report.ts'
 import { compileHooks, type HookOptions, type Hooks } from './road/hooks.ts'
 import { compileSampling, type Sampling, type SamplingConfig } from './road/sampling.ts'
 import { getProcess, isWorkers, readEnv } from './runtime.ts'
@@ -99,6 +100,7 @@ function compileConfig(options: LoggerConfig): Config {
  */
 export function initLogger(options: LoggerConfig = {}): void {
   current.config = compileConfig(options)
+  resetReports()
 }
 
 export function getConfig(): Config {

@@ -9,7 +9,7 @@ export { answerWithin } from './http/serve-ingest.ts'
 export { flushStdout } from './output/stdout.ts'
 export { report, reportDropped, reportHookError } from './report.ts'
 export { isRefusable, markBuffered } from './road/deliver.ts'
-export { onProcess } from './road/exit.ts'
+export { isExiting, onProcess } from './road/exit.ts'
 export {
   beginWork,
   DRAIN_TIMEOUT_MS,
@@ -19,7 +19,7 @@ export {
   untrackBuffer,
   type WaitUntil,
 } from './road/flush.ts'
-export { type HookLayer, type HookOptions, layerHooks } from './road/hooks.ts'
+export { type HookLayer, type HookOptions, layerHooks, PRINT } from './road/hooks.ts'
 export { type Origin, type Shipment, send } from './road/road.ts'
 export { mergeFields } from './scope/merge.ts'
 export { createIdleLogger } from './scope/request-logger.ts'

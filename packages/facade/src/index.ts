@@ -1,2 +1,6 @@
+export type { ClientLogger, StorageAdapter } from '@wideline/client'
 export * from '@wideline/core'
+export type { Event, EventConfig, Logger, LogPayload } from '@wideline/events'
+export type { ServerLogger } from '@wideline/events/server'
 export type { IngestStore } from '@wideline/ingest'
+export type { LoggerOptions } from './logger.ts'

@@ -6,4 +6,5 @@ export {
 } from './assertions.ts'
 export { conformanceApp } from './conformance/app.ts'
 export { type ConformanceOptions, runAdapterConformance } from './conformance/run.ts'
+export { createFixedClock, createMemoryStorage, createTestEvents } from './doubles.ts'
 export { createPipelineSpies, type PipelineSpies } from './spies.ts'

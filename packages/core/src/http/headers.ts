@@ -2,15 +2,12 @@ import { isFunction, isRecord, isThenable } from '../check.ts'
 import { setField } from '../event.ts'
 import { reportHookError } from '../report.ts'
 import type { Hooks } from '../road/hooks.ts'
+import { isCredentialHeader } from './credential-headers.ts'
 
 export type NodeHeaders = Record<string, string | string[] | number | undefined>
 
 /** Web `Headers`, or Node's object with lower-case names. */
 export type HeaderSource = Headers | NodeHeaders
-
-// By name part and not by list, since every platform has its own header for a credential.
-const CREDENTIAL =
-  /auth(?!ority)|cookie|token|secret|passw|credential|signature|hmac|jwt|oidc|[cx]srf|principal|session(?!-id$)|(?<!idempotency-)key(?![a-z])|^sec-websocket-protocol$/
 
 function isWebHeaders(source: HeaderSource): source is Headers {
   return isFunction(source.get)
@@ -32,7 +29,7 @@ export function extractSafeHeaders(source: HeaderSource): Record<string, string>
   const safe: Record<string, string> = {}
   for (const [key, value] of isWebHeaders(source) ? source.entries() : Object.entries(source)) {
     const name = key.toLowerCase()
-    if (value === undefined || CREDENTIAL.test(name)) continue
+    if (value === undefined || isCredentialHeader(name)) continue
     setField(safe, name, Array.isArray(value) ? value.join(', ') : String(value))
   }
   return safe

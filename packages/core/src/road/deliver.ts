@@ -1,5 +1,6 @@
 import { isThenable } from '../check.ts'
 import { report } from '../report.ts'
+import { readSafely } from '../sanitize/error-fields.ts'
 import { processWide } from '../state.ts'
 import { counters } from '../stats.ts'
 import { beginWork } from './flush.ts'
@@ -36,7 +37,7 @@ function callDrain(
   const fail = (error: unknown): void => {
     counters.hookErrors++
     if (!marks.buffered.has(context)) counters.dropped++
-    report('a drain failed', error)
+    if (readSafely(error, 'isReported') !== true) report('a drain failed', error)
   }
   if (onTaken) marks.refusable.add(context)
   let result: unknown

@@ -12,7 +12,8 @@ export type WaitUntil = (promise: Promise<unknown>) => unknown
 
 /** Anything that holds events for later, such as a pipeline. Its `flush` must end by itself. */
 export interface EventBuffer {
-  flush(): Promise<void>
+  /** `isLastChance` says that the event loop has emptied, and will again once this is over. */
+  flush(isLastChance: boolean): Promise<void>
 }
 
 /** Work is counted and not listed, so that a drain that never settles holds no memory here. */
@@ -52,25 +53,29 @@ function workSoFar(): Promise<unknown> | undefined {
   return shared.earlierWork
 }
 
-async function flushBuffer(buffer: EventBuffer): Promise<void> {
+async function flushBuffer(buffer: EventBuffer, isLastChance: boolean): Promise<void> {
   try {
-    await buffer.flush()
+    await buffer.flush(isLastChance)
   } catch (error) {
     reportHookError('flush', error)
   }
 }
 
 function flushBuffers(): Promise<unknown> {
-  return Promise.all([...shared.buffers].map(flushBuffer))
+  return Promise.all([...shared.buffers].map((buffer) => flushBuffer(buffer, false)))
+}
+
+function flushBuffersBeforeExit(): void {
+  for (const buffer of shared.buffers) void flushBuffer(buffer, true)
 }
 
 /** Has a buffer flushed by `flush()`, under `waitUntil`, and when the event loop empties. */
 export function trackBuffer(buffer: EventBuffer): void {
   shared.buffers.add(buffer)
-  onProcess('beforeExit', flushBuffers)
+  onProcess('beforeExit', flushBuffersBeforeExit)
 }
 
-/** Call it when the buffer has nothing more to try, or the process would never get past `beforeExit`. */
+/** Call it when the buffer is empty, so that one that is no longer used can be collected. */
 export function untrackBuffer(buffer: EventBuffer): void {
   shared.buffers.delete(buffer)
 }

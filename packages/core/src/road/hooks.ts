@@ -53,11 +53,15 @@ export interface HookOptions {
   payloadSanitizer?: (event: WideEvent) => Fields | PromiseLike<Fields>
 }
 
+/** For the other packages: an option, hidden from users, that stands in for the console line. */
+export const PRINT: unique symbol = Symbol.for('wideline.print')
+
 export interface Hooks extends Pick<HookOptions, 'headerSanitizer' | 'payloadSanitizer'> {
   drains: readonly Drain[]
   enrichers: readonly Enricher[]
   keepers: readonly KeepHook[]
   redaction: Redaction
+  print?: (event: WideEvent) => void
 }
 
 /** The hooks of one adapter, which has a redaction only if it replaces the global one. */
@@ -81,6 +85,7 @@ export function compileHooks(options: HookOptions): OwnHooks {
     keepers: unique(options.keep),
     headerSanitizer: options.headerSanitizer,
     payloadSanitizer: options.payloadSanitizer,
+    print: (options as { [PRINT]?: Hooks['print'] })[PRINT],
     ...(options.redact !== undefined && { redaction: compileRedaction(options.redact) }),
   }
 }

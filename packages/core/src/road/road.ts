@@ -3,7 +3,7 @@ import { type Config, getConfig } from '../config.ts'
 import type { WideEvent } from '../event.ts'
 import { type HeaderSource, headersForHooks } from '../http/headers.ts'
 import { print } from '../output/print.ts'
-import { reportDropped } from '../report.ts'
+import { report, reportDropped } from '../report.ts'
 import { sanitize, sanitizeEvent } from '../sanitize/sanitize.ts'
 import { counters } from '../stats.ts'
 import { assemble, type Draft } from './assemble.ts'
@@ -68,11 +68,17 @@ function hookHeaders({ origin, hooks }: Trip): Record<string, string> | undefine
   return origin.hookHeaders
 }
 
-function show({ shipment, config }: Trip, event: WideEvent): boolean {
+function show({ shipment, config, hooks }: Trip, event: WideEvent): boolean {
   if (config.silent) return true
-  if (!shipment.print) return print(event, config)
-  shipment.print(event)
-  return true
+  const ownPrint = shipment.print ?? hooks.print
+  if (!ownPrint) return print(event, config)
+  try {
+    ownPrint(event)
+    return true
+  } catch (error) {
+    report('the console failed', error)
+    return false
+  }
 }
 
 function dispatch(trip: Trip, raw: WideEvent): void {

@@ -1,0 +1,31 @@
+// The random ids of this browser and this tab. They exist only with consent.
+import { randomId } from '@wideline/core/portable'
+import type { Ids } from '@wideline/events'
+import { attempt, KEY_PREFIX, type StorageAdapter, USER_KEY } from './storage.ts'
+import type { Timers } from './timers.ts'
+
+const SESSION_KEY = `${KEY_PREFIX}session`
+export const STORAGE_PATIENCE_MS = 2000
+
+async function readId(
+  storage: Pick<StorageAdapter, 'getItem'>,
+  key: string,
+): Promise<string | undefined> {
+  return (await storage.getItem(key))?.match(/^[a-z\d]{24}$/)?.[0]
+}
+
+export async function loadIds(storage: StorageAdapter, timers: Timers): Promise<Ids> {
+  const user = await timers.within(STORAGE_PATIENCE_MS, readId(storage, USER_KEY))
+  const session = await attempt(() => readId(sessionStorage, SESSION_KEY))
+  return { userPseudoId: user ?? randomId(), sessionId: session ?? randomId() }
+}
+
+export function saveIds(storage: StorageAdapter, ids: Ids): Promise<unknown> {
+  void attempt(() => sessionStorage.setItem(SESSION_KEY, ids.sessionId as string))
+  return attempt(() => storage.setItem(USER_KEY, ids.userPseudoId as string))
+}
+
+export function eraseIds(storage: StorageAdapter): void {
+  void attempt(() => sessionStorage.removeItem(SESSION_KEY))
+  void attempt(() => storage.removeItem(USER_KEY))
+}

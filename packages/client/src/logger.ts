@@ -1,0 +1,95 @@
+import { compileRedaction, createReporter, randomId } from '@wideline/core/portable'
+import {
+  type Ids,
+  type Logger,
+  logActionOf,
+  logMethods,
+  openStream,
+  rooted,
+} from '@wideline/events'
+import { type ClientLoggerOptions, checkClientOptions } from './options.ts'
+import { type Outbox, openOutbox } from './outbox.ts'
+import { type Stamp, toWireFields } from './wire-event.ts'
+
+export interface ClientLogger extends Logger {
+  /** Asks `consentProvider` again. Call it when the user's answer changes. */
+  refreshConsent(): Promise<void>
+}
+
+/** How `createTracedFetch` learns the ids that a logger's events carry; none without consent. */
+export const IDS = '~ids'
+export interface Traceable {
+  [IDS]?(): Promise<Ids | undefined>
+}
+
+/** While a page is rendered on a server there is no route to post to, and no browser to pool in. */
+function isServerRendering({ endpoint = '/', storage }: ClientLoggerOptions): boolean {
+  return !globalThis.window && !globalThis.location && !storage && endpoint[0] === '/'
+}
+
+/**
+ * A logger for the browser. It pools events, offline too, and posts them to the ingest route.
+ *
+ * @example
+ * const logger = createLogger({ events$, events: { scroll: { sampler: sampleTime(1000) } } })
+ * logger.info('Checkout opened', { items: 2 })
+ */
+export function createLogger(options: ClientLoggerOptions = {}): ClientLogger {
+  checkClientOptions(options)
+  const redaction = compileRedaction(rooted(options.redact ?? true))
+  const report = createReporter()
+  function ask<Answer>(name: 'clock' | 'createId' | 'getIds'): Answer | undefined {
+    try {
+      return options[name]?.() as Answer
+    } catch (error) {
+      report(`${name} failed`, error)
+      return undefined
+    }
+  }
+  const now = (): number => Number(ask('clock') ?? Date.now())
+
+  // Opened on first use or after the stream, so that an invalid sampler leaves nothing running.
+  let opened: Outbox | undefined
+  const outbox = (): Outbox | undefined => {
+    if (!isServerRendering(options)) opened ??= openOutbox(options, now, report)
+    return opened
+  }
+  const { dispatch, close } = openStream<Stamp>(options, {
+    report,
+    stamp: () => ({
+      ...ask<Ids>('getIds'),
+      timestamp: now(),
+      route: globalThis.location?.pathname,
+    }),
+    emit(action) {
+      const { type, level, rule, stamp } = action
+      const envelope = { level, timestamp: stamp.timestamp, schemaVersion: 1 }
+      const fields = toWireFields(action, options, redaction, report)
+      const eventId = ask<string>('createId') ?? randomId()
+      outbox()?.add({ type, ...fields, ...envelope, eventId }, rule.essential)
+    },
+  })
+  outbox()
+
+  const logger: ClientLogger & Traceable = {
+    ...logMethods((level, args) => dispatch(logActionOf(level, args, now()))),
+    dispatch,
+    flush: async () => opened?.flush(),
+    refreshConsent: async () => void (await opened?.askConsent()),
+    dispose() {
+      close()
+      opened?.close()
+    },
+    async [IDS]() {
+      const ids = await opened?.askConsent()
+      const { sessionId, userPseudoId } = ask<Ids>('getIds') ?? {}
+      return (
+        ids && {
+          sessionId: sessionId || ids.sessionId,
+          userPseudoId: userPseudoId || ids.userPseudoId,
+        }
+      )
+    },
+  }
+  return logger
+}
