@@ -25,21 +25,34 @@ export function isRefusable(context: DrainContext): boolean {
   return marks.refusable.has(context)
 }
 
+/** The fate of an event whose sender keeps it until some drain has taken it. */
+interface Receipt {
+  /** Set to undefined by the first drain that takes the event. */
+  onTaken: (() => void) | undefined
+  /** Failures so far. They are losses only if another drain takes the event, and so ends the retries. */
+  failures: number
+}
+
 function callDrain(
   drain: Drain,
   context: DrainContext,
-  onTaken: (() => void) | undefined,
+  receipt: Receipt | undefined,
 ): Promise<void> | undefined {
   const succeed = (): void => {
     if (!marks.buffered.has(context)) counters.delivered++
-    onTaken?.()
+    if (!receipt?.onTaken) return
+    const { onTaken } = receipt
+    receipt.onTaken = undefined
+    counters.dropped += receipt.failures
+    onTaken()
   }
   const fail = (error: unknown): void => {
     counters.hookErrors++
-    if (!marks.buffered.has(context)) counters.dropped++
+    if (receipt?.onTaken) receipt.failures++
+    else if (!marks.buffered.has(context)) counters.dropped++
     if (readSafely(error, 'isReported') !== true) report('a drain failed', error)
   }
-  if (onTaken) marks.refusable.add(context)
+  if (receipt) marks.refusable.add(context)
   let result: unknown
   try {
     result = drain(context)
@@ -71,9 +84,10 @@ export function deliver(
   { event, request, headers }: DrainContext,
   onTaken?: () => void,
 ): Promise<unknown> | undefined {
+  const receipt = onTaken && { onTaken, failures: 0 }
   let atWork: Promise<unknown> | undefined
   for (const drain of drains) {
-    const call = callDrain(drain, { event, request, headers }, onTaken)
+    const call = callDrain(drain, { event, request, headers }, receipt)
     if (call) atWork = atWork ? Promise.all([atWork, call]) : call
   }
   return atWork

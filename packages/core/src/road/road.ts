@@ -84,8 +84,8 @@ function show({ shipment, config, hooks }: Trip, event: WideEvent): boolean {
 function dispatch(trip: Trip, raw: WideEvent): void {
   const { shipment, origin, hooks } = trip
   const event = sanitizeEvent(raw, hooks.redaction, origin.scrubbed)
-  counters.emitted++
   if (hooks.drains.length === 0) {
+    counters.emitted++
     if (show(trip, event)) {
       counters.delivered++
       shipment.onTaken?.()
@@ -93,14 +93,12 @@ function dispatch(trip: Trip, raw: WideEvent): void {
     arrive(trip, event)
     return
   }
-  let isTaken = false
-  const onTaken = (): void => {
-    if (isTaken) return
-    isTaken = true
+  const publish = (): void => {
+    counters.emitted++
     show(trip, event)
     shipment.onTaken?.()
   }
-  if (!shipment.onTaken) show(trip, event)
+  if (!shipment.onTaken) publish()
   origin.drainHeaders ??= sanitize(hookHeaders(trip), hooks.redaction, origin.scrubbed) as never
   const request = origin.request && {
     method: origin.request.method,
@@ -108,7 +106,7 @@ function dispatch(trip: Trip, raw: WideEvent): void {
     requestId: event.requestId,
   }
   const context = { event, request, headers: origin.drainHeaders }
-  arrive(trip, event, deliver(hooks.drains, context, shipment.onTaken && onTaken))
+  arrive(trip, event, deliver(hooks.drains, context, shipment.onTaken && publish))
 }
 
 function clean(trip: Trip, event: WideEvent): void {

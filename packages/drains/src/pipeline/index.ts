@@ -1,0 +1,3 @@
+export type { DrainFailure } from '../failure.ts'
+export type { PipelineOptions } from './options.ts'
+export { createDrainPipeline, type PipelineDrain } from './pipeline.ts'

@@ -1,0 +1,23 @@
+import { type Enricher, fill } from './fill.ts'
+
+function contentLength(headers: Record<string, string> | undefined): number | undefined {
+  const text = headers?.['content-length'] ?? ''
+  return /^\d{1,15}$/.test(text) ? Number(text) : undefined
+}
+
+/**
+ * Adds `requestSize: { requestBytes, responseBytes }`, where Content-Length gives them.
+ *
+ * @example
+ * withLogger({ enrich: createRequestSizeEnricher() })
+ */
+export function createRequestSizeEnricher(): Enricher {
+  return ({ event, headers, response }) => {
+    // A browser's event would get the size of the whole batch that it came in.
+    if (event.source === 'client') return
+    fill(event, 'requestSize', {
+      requestBytes: contentLength(headers),
+      responseBytes: contentLength(response?.headers),
+    })
+  }
+}
