@@ -1,15 +1,17 @@
 const ID_LENGTH = 24
-const POOL_LENGTH = ID_LENGTH * 128
+const POOL_LENGTH = ID_LENGTH * 512
+const SYMBOLS = 'abcdefghijklmnopqrstuvwxyz0123456789'
 
 let pool = ''
 let offset = 0
 
 function drawPool(): string {
   const bytes = crypto.getRandomValues(new Uint8Array(POOL_LENGTH))
-  for (let index = 0; index < POOL_LENGTH; index++) {
+  for (let start = 0; start < POOL_LENGTH; start += ID_LENGTH) {
     // An id starts with a letter; letters and digits follow.
-    const symbol = (bytes[index] as number) % (index % ID_LENGTH ? 36 : 26)
-    bytes[index] = symbol < 26 ? symbol + 97 : symbol + 22
+    for (let index = start, choices = 26; index < start + ID_LENGTH; index++, choices = 36) {
+      bytes[index] = SYMBOLS.charCodeAt(((bytes[index] as number) * choices) >> 8)
+    }
   }
   return new TextDecoder().decode(bytes)
 }

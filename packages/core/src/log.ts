@@ -20,7 +20,10 @@ function methodFor(level: LogLevel): LogMethod {
       mergeFields(fields, { message, fields: { message: fields.message } })
     }
     const around = currentScope()?.origin
-    send({ level, fields }, { waitUntil: around?.waitUntil, scrubbed: around?.scrubbed })
+    send(
+      { level, fields, isOwn: true },
+      { waitUntil: around?.waitUntil, scrubbed: around?.scrubbed },
+    )
   }
 }
 

@@ -6,6 +6,7 @@ const MAX_DATE = 8.64e15
 
 let lastMs = Number.NaN
 let lastTimestamp = ''
+let upToSecond = ''
 
 /** Epoch milliseconds from the user's clock, or from the system's if that one fails. */
 export function now({ clock }: Pick<Config, 'clock'>): number {
@@ -25,12 +26,14 @@ export function stopwatch(config: Config): number {
   return config.clock ? now(config) : performance.now()
 }
 
+/** Formatting a date is slow, so it is done once a second. */
 export function timestamp(config: Config): string {
-  const ms = now(config)
-  if (ms !== lastMs) {
-    lastMs = ms
-    lastTimestamp = new Date(ms).toISOString()
-  }
+  const ms = Math.trunc(now(config))
+  if (ms === lastMs) return lastTimestamp
+  const second = Math.floor(ms / 1000)
+  if (second !== Math.floor(lastMs / 1000)) upToSecond = new Date(ms).toISOString().slice(0, -4)
+  lastMs = ms
+  lastTimestamp = `${upToSecond}${String(ms - second * 1000).padStart(3, '0')}Z`
   return lastTimestamp
 }
 

@@ -12,21 +12,59 @@ function toTemplate(matched: string, params: Request['params'] | undefined): str
   return segments.join('/')
 }
 
-function observe<Key extends 'baseUrl' | 'route'>(
-  req: Request,
-  key: Key,
-  onChange: (value: Request[Key], previous: Request[Key]) => void,
-): void {
-  let current = req[key]
-  Object.defineProperty(req, key, {
-    configurable: true,
-    enumerable: true,
-    get: () => current,
-    set(value) {
-      if (value !== current) onChange(value, current)
-      current = value
-    },
-  })
+/** Express's own `baseUrl` and `route`, and what has been learnt from their changes. */
+interface Routing {
+  baseUrl: string | undefined
+  route: Request['route']
+  /** Templates, by the text that they matched. */
+  mounts: Map<string, string> | undefined
+  template: string | undefined
+}
+
+const ROUTING: unique symbol = Symbol.for('wideline.routing')
+type TrackedRequest = Request & { [ROUTING]: Routing }
+
+function templateOf({ mounts }: Routing, baseUrl = ''): string {
+  return mounts?.get(baseUrl) ?? baseUrl
+}
+
+function noteRoute(routing: Routing, route: Request['route']): void {
+  if (route !== routing.route && route?.path !== undefined) {
+    const base = templateOf(routing, routing.baseUrl)
+    routing.template = base && route.path === '/' ? base : `${base}${route.path}`
+  }
+  routing.route = route
+}
+
+function noteBaseUrl(req: TrackedRequest, baseUrl: string | undefined): void {
+  const routing = req[ROUTING]
+  const parent = routing.baseUrl ?? ''
+  routing.baseUrl = baseUrl
+  if (!baseUrl || baseUrl.length <= parent.length) return
+  const own = toTemplate(baseUrl.slice(parent.length), req.params)
+  routing.mounts ??= new Map()
+  routing.mounts.set(baseUrl, templateOf(routing, parent) + own)
+}
+
+// The same accessors for every request: new ones would each keep theirs alive until a full collection.
+const ROUTE: PropertyDescriptor & ThisType<TrackedRequest> = {
+  configurable: true,
+  enumerable: true,
+  get() {
+    return this[ROUTING].route
+  },
+  set(route) {
+    noteRoute(this[ROUTING], route)
+  },
+}
+const BASE_URL: PropertyDescriptor & ThisType<TrackedRequest> = {
+  ...ROUTE,
+  get() {
+    return this[ROUTING].baseUrl
+  },
+  set(baseUrl) {
+    noteBaseUrl(this, baseUrl)
+  },
 }
 
 /**
@@ -34,20 +72,15 @@ function observe<Key extends 'baseUrl' | 'route'>(
  * goes, because Express unwinds `baseUrl` when an error leaves a router.
  */
 export function trackRoute(req: Request): () => string | undefined {
-  let mounts: Map<string, string> | undefined
-  let template: string | undefined
-  const templateOf = (baseUrl = ''): string => mounts?.get(baseUrl) ?? baseUrl
-  const noteRoute = (route: Request['route']): void => {
-    if (route?.path === undefined) return
-    const base = templateOf(req.baseUrl)
-    template = base && route.path === '/' ? base : `${base}${route.path}`
+  const routing: Routing = {
+    baseUrl: req.baseUrl,
+    route: undefined,
+    mounts: undefined,
+    template: undefined,
   }
-  noteRoute(req.route)
-  observe(req, 'route', noteRoute)
-  observe(req, 'baseUrl', (baseUrl = '', parent = '') => {
-    if (baseUrl.length <= parent.length) return
-    mounts ??= new Map()
-    mounts.set(baseUrl, templateOf(parent) + toTemplate(baseUrl.slice(parent.length), req.params))
-  })
-  return () => template
+  noteRoute(routing, req.route)
+  ;(req as TrackedRequest)[ROUTING] = routing
+  Object.defineProperty(req, 'route', ROUTE)
+  Object.defineProperty(req, 'baseUrl', BASE_URL)
+  return () => routing.template
 }

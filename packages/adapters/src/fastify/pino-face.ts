@@ -62,27 +62,46 @@ function write(base: Methods, level: LogLevel, args: unknown[], bindings?: objec
   }
 }
 
-function ignore(): void {}
+const BASE: unique symbol = Symbol('methods')
+const BINDINGS: unique symbol = Symbol('bindings')
+type Face = RequestLogger & Record<string, unknown> & { [BASE]: Methods; [BINDINGS]?: object }
+
+function methodOf(base: Methods, level: LogLevel, bindings?: object): Methods[LogLevel] {
+  return (...args: unknown[]) => write(base, level, args, bindings)
+}
+
+// Shared by all requests, and like pino's own they need their `this`.
+function silent(): void {}
+
+function isLevelEnabled(this: Face): boolean {
+  return scopeOf(this) !== undefined
+}
+
+function getBindings(this: Face): object {
+  return { ...this[BINDINGS] }
+}
+
+function child(this: Face, more: object): RequestLogger {
+  return addPinoFace({ ...this, ...this[BASE] }, { ...this[BINDINGS], ...more })
+}
 
 /** Adds pino's call forms to a request logger, in place, so that `useLogger()` gives the same object. */
 export function addPinoFace(logger: RequestLogger, bindings?: object): RequestLogger {
   const { debug, info, warn, error, fatal } = logger
   const base = { debug, info, warn, error, fatal }
-  const method =
-    (level: LogLevel) =>
-    (...args: unknown[]) =>
-      write(base, level, args, bindings)
-  const face = logger as RequestLogger & Record<string, unknown>
-  face.trace = face.debug = method('debug')
-  face.info = method('info')
-  face.warn = method('warn')
-  face.error = method('error')
-  face.fatal = method('fatal')
-  face.silent = ignore
+  const face = logger as Face
+  face[BASE] = base
+  face[BINDINGS] = bindings
+  face.trace = face.debug = methodOf(base, 'debug', bindings)
+  face.info = methodOf(base, 'info', bindings)
+  face.warn = methodOf(base, 'warn', bindings)
+  face.error = methodOf(base, 'error', bindings)
+  face.fatal = methodOf(base, 'fatal', bindings)
+  face.silent = silent
   face.level = 'debug'
-  face.isLevelEnabled = () => scopeOf(logger) !== undefined
-  face.bindings = () => ({ ...bindings })
+  face.isLevelEnabled = isLevelEnabled
+  face.bindings = getBindings
   face.setBindings = logger.set
-  face.child = (more: object) => addPinoFace({ ...logger, ...base }, { ...bindings, ...more })
+  face.child = child
   return face
 }

@@ -59,6 +59,20 @@ export function watchNodeResponse(
   }
 }
 
+const CONTEXT: unique symbol = Symbol.for('wideline.context')
+type BoundRequest = IncomingMessage & {
+  [CONTEXT]?: { logger: RequestLogger; emit: IncomingMessage['emit'] }
+}
+
+// One function for all requests. V8 puts a closure that is assigned to a property straight into
+// the old generation, where it would keep each request alive until a full collection.
+function emitInContext(this: BoundRequest, ...args: [string, ...unknown[]]): boolean {
+  const { logger, emit } = this[CONTEXT] as NonNullable<BoundRequest[typeof CONTEXT]>
+  return this.listenerCount(args[0]) > 0
+    ? storage.run(logger, () => emit.apply(this, args))
+    : emit.apply(this, args)
+}
+
 /**
  * Runs `work` with `useLogger()` giving `logger`, in the request's stream events too.
  * Those come from the socket, outside any context, and body parsers continue from them.
@@ -71,11 +85,11 @@ export function runWithNodeRequest<Result>(
   req: IncomingMessage,
   work: () => Result,
 ): Result {
-  const { emit } = req
-  req.emit = function emitInContext(this: IncomingMessage, ...args: [string, ...unknown[]]) {
-    return this.listenerCount(args[0]) > 0
-      ? storage.run(logger, () => emit.apply(this, args))
-      : emit.apply(this, args)
-  } as typeof emit
+  const bound: BoundRequest = req
+  if (bound[CONTEXT]) bound[CONTEXT].logger = logger
+  else {
+    bound[CONTEXT] = { logger, emit: req.emit }
+    req.emit = emitInContext as IncomingMessage['emit']
+  }
   return storage.run(logger, work)
 }

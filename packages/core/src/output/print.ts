@@ -5,16 +5,22 @@ import { reportDropped } from '../report.ts'
 import { formatPretty } from './pretty.ts'
 import { writeLine } from './stdout.ts'
 
-/** Prints a sanitized event. False means that it was dropped, which has been counted. */
-export function print(event: WideEvent, { pretty, colors, output }: Config): boolean {
+/**
+ * Prints a sanitized event, whose JSON may be at hand already.
+ * False means that it was dropped, which has been counted.
+ */
+export function print(event: WideEvent, config: Config, json?: Uint8Array): boolean {
+  const { pretty, colors, output } = config
   const { level } = event
+  const toText = (): string => (pretty ? formatPretty(event, { colors }) : JSON.stringify(event))
   try {
-    const text = pretty ? formatPretty(event, { colors }) : JSON.stringify(event)
+    if (output === 'console') {
+      console[isLevel(level) ? consoleMethodFor(level) : 'info'](toText())
+      return true
+    }
     // Pretty output is read beside the app's own console lines, so it must keep its place.
-    if (output === 'stdout')
-      return writeLine(text, pretty || level === 'error' || level === 'fatal')
-    console[isLevel(level) ? consoleMethodFor(level) : 'info'](text)
-    return true
+    const atOnce = pretty || level === 'error' || level === 'fatal'
+    return writeLine(json && !pretty ? json : toText(), atOnce)
   } catch (error) {
     reportDropped(1, 'the console failed', error)
     return false

@@ -10,7 +10,7 @@ import { processWide } from '../state.ts'
 type Fs = typeof import('node:fs')
 
 const MAX_BACKLOG_BYTES = 32 * 1024 * 1024
-const MAX_GATHERED_LENGTH = 64 * 1024
+const MAX_GATHERED_BYTES = 64 * 1024
 /** A pipe never splits a write of this size, so lines from other writers cannot land inside ours. */
 const ATOMIC_PIPE_BYTES = 4096
 const RETRY_MS = 5
@@ -19,7 +19,8 @@ const EXIT_PATIENCE_MS = 3000
 const NEWLINE = 10
 
 const out = processWide('stdout', () => ({
-  gathered: '',
+  gathered: new Uint8Array(MAX_GATHERED_BYTES),
+  gatheredBytes: 0,
   isScheduled: false,
   /** What a full pipe has not taken yet, oldest first. */
   backlog: [] as Uint8Array[],
@@ -125,18 +126,50 @@ function usesStream(stdout: NodeJS.Process['stdout']): boolean {
   return !out.target || stdout.write !== Object.getPrototypeOf(stdout).write
 }
 
-export function flushStdout(): void {
-  const text = out.gathered
-  const stdout = (text || out.backlogBytes > 0) && getProcess()?.stdout
+const encoder = /* @__PURE__ */ new TextEncoder()
+
+/** `bytes` are only lent: what stdout does not take now is copied. */
+function write(bytes: Uint8Array): void {
+  const stdout = getProcess()?.stdout
   if (!stdout) return
-  out.gathered = ''
-  if (text && usesStream(stdout)) writeToStream(stdout, text)
-  else if (text) {
-    const bytes = Buffer.from(text)
+  const isLent = bytes.length > 0 && !usesStream(stdout)
+  if (isLent) {
     out.backlog.push(bytes)
     out.backlogBytes += bytes.length
-  }
+  } else if (bytes.length > 0) writeToStream(stdout, new TextDecoder().decode(bytes))
   workOffBacklog()
+  const rest = isLent && out.backlog.pop()
+  if (rest) out.backlog.push(rest.slice())
+}
+
+export function flushStdout(): void {
+  const length = out.gatheredBytes
+  if (length === 0 && out.backlogBytes === 0) return
+  out.gatheredBytes = 0
+  write(out.gathered.subarray(0, length))
+}
+
+/** False if the line does not fit beside those gathered. */
+function gather(line: string | Uint8Array): boolean {
+  const { gathered, gatheredBytes: at } = out
+  let { length } = line
+  if (at + length >= MAX_GATHERED_BYTES) return false
+  if (typeof line !== 'string') gathered.set(line, at)
+  else {
+    const { read, written } = encoder.encodeInto(line, gathered.subarray(at, -1))
+    if (read < length) return false
+    length = written
+  }
+  gathered[at + length] = NEWLINE
+  out.gatheredBytes = at + length + 1
+  return true
+}
+
+function writeLongLine(line: string | Uint8Array): void {
+  const bytes = typeof line === 'string' ? encoder.encode(line) : line
+  const ended = new Uint8Array(bytes.length + 1).fill(NEWLINE, -1)
+  ended.set(bytes)
+  write(ended)
 }
 
 /** Resolves once stdout has taken every line so far. */
@@ -159,17 +192,20 @@ function isFull(): boolean {
 }
 
 /** False when the reader is so far behind that the line was dropped. */
-export function writeLine(line: string, atOnce: boolean): boolean {
-  if (out.gathered === '' && isFull()) {
-    reportDropped(1, 'stdout is read too slowly')
-    return false
+export function writeLine(line: string | Uint8Array, atOnce: boolean): boolean {
+  if (out.gatheredBytes === 0 || !gather(line)) {
+    if (out.gatheredBytes > 0) flushStdout()
+    if (isFull()) {
+      reportDropped(1, 'stdout is read too slowly')
+      return false
+    }
+    if (!gather(line)) writeLongLine(line)
   }
-  out.gathered += `${line}\n`
   if (!out.isScheduled) {
     out.isScheduled = true
     onProcess('exit', flushStdout)
     ;(globalThis.setImmediate ?? setTimeout)(flushAtEndOfTurn)
   }
-  if (atOnce || out.gathered.length > MAX_GATHERED_LENGTH || isExiting()) flushStdout()
+  if (atOnce || isExiting()) flushStdout()
   return true
 }

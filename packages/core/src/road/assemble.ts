@@ -4,16 +4,33 @@ import { type Fields, setField, type WideEvent } from '../event.ts'
 import type { LogLevel } from '../level.ts'
 import { newId, timestamp } from '../stamps.ts'
 
+export interface Facts {
+  timestamp?: string
+  eventId?: string
+  method?: unknown
+  path?: unknown
+  route?: string
+  status?: unknown
+  durationMs?: number
+  requestId?: unknown
+  aborted?: true
+  late?: true
+  error?: unknown
+  requestLogsDropped?: number
+}
+
 /** An event before it has an envelope. The road may keep and change its objects. */
 export interface Draft {
   level: LogLevel
   /** What wideline itself found out, such as the status. It goes first, so size limits never cut it. */
-  facts?: Fields
+  facts?: Facts
   /** The user's fields. */
   fields: Fields
 }
 
-function isProtected(key: string, event: Fields): boolean {
+const { hasOwnProperty: hasOwn } = Object.prototype
+
+function isProtected(key: string, facts: Facts | undefined): boolean {
   switch (key) {
     case 'timestamp':
     case 'level':
@@ -22,27 +39,43 @@ function isProtected(key: string, event: Fields): boolean {
       return true
     case 'status':
     case 'durationMs':
-      return event[key] !== undefined
+      return facts?.[key] !== undefined
     default:
       return false
   }
 }
 
+// By name, which is several times cheaper than a loop over keys.
+function addFacts(event: Fields, facts: Facts): void {
+  if (facts.method !== undefined) event.method = facts.method
+  if (facts.path !== undefined) event.path = facts.path
+  if (facts.route !== undefined) event.route = facts.route
+  if (facts.status !== undefined) event.status = facts.status
+  if (facts.durationMs !== undefined) event.durationMs = facts.durationMs
+  if (facts.requestId !== undefined) event.requestId = facts.requestId
+  if (facts.aborted) event.aborted = true
+  if (facts.late) event.late = true
+  if (facts.error) event.error = facts.error
+  if (facts.requestLogsDropped) event.requestLogsDropped = facts.requestLogsDropped
+}
+
 export function assemble({ level, facts, fields }: Draft, config: Config): WideEvent {
   const event: WideEvent = {
-    timestamp: timestamp(config),
+    timestamp: facts?.timestamp ?? timestamp(config),
     level,
     service: config.service,
     environment: config.environment,
     schemaVersion: 1,
-    eventId: (facts?.eventId as string | undefined) ?? newId(config),
+    eventId: facts?.eventId ?? newId(config),
   }
   if (config.version !== undefined) event.version = config.version
-  for (const key in facts) if (facts[key] !== undefined) event[key] = facts[key]
+  if (facts) addFacts(event, facts)
   let displaced: Fields | undefined
-  for (const key of Object.keys(fields)) {
-    if (!isProtected(key, facts ?? {})) setField(event, key, fields[key])
-    else if (fields[key] !== event[key]) displaced = { ...displaced, [key]: fields[key] }
+  for (const key in fields) {
+    if (!hasOwn.call(fields, key)) continue
+    const value = fields[key]
+    if (!isProtected(key, facts)) setField(event, key, value)
+    else if (value !== event[key]) displaced = { ...displaced, [key]: value }
   }
   if (displaced) {
     const own: unknown = event.fields

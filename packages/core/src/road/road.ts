@@ -4,6 +4,7 @@ import type { WideEvent } from '../event.ts'
 import { type HeaderSource, headersForHooks } from '../http/headers.ts'
 import { print } from '../output/print.ts'
 import { report, reportDropped } from '../report.ts'
+import { sanitizeOwnEvent } from '../sanitize/fast-path.ts'
 import { sanitize, sanitizeEvent } from '../sanitize/sanitize.ts'
 import { counters } from '../stats.ts'
 import { assemble, type Draft } from './assemble.ts'
@@ -28,6 +29,8 @@ export interface Origin {
 export interface Shipment extends Draft {
   /** Only read if an enricher is there to see them. */
   responseHeaders?: HeaderSource | (() => HeaderSource)
+  /** Every plain object and list in it is wideline's own copy, which may be masked in place. */
+  isOwn?: boolean
   /** For events that were sampled where they came from. */
   skipSampling?: boolean
   /** Stands in for the usual console line. */
@@ -68,10 +71,10 @@ function hookHeaders({ origin, hooks }: Trip): Record<string, string> | undefine
   return origin.hookHeaders
 }
 
-function show({ shipment, config, hooks }: Trip, event: WideEvent): boolean {
+function show({ shipment, config, hooks }: Trip, event: WideEvent, json?: Uint8Array): boolean {
   if (config.silent) return true
   const ownPrint = shipment.print ?? hooks.print
-  if (!ownPrint) return print(event, config)
+  if (!ownPrint) return print(event, config, json)
   try {
     ownPrint(event)
     return true
@@ -83,10 +86,17 @@ function show({ shipment, config, hooks }: Trip, event: WideEvent): boolean {
 
 function dispatch(trip: Trip, raw: WideEvent): void {
   const { shipment, origin, hooks } = trip
-  const event = sanitizeEvent(raw, hooks.redaction, origin.scrubbed)
+  // A hook may have put the app's objects on the event.
+  const isOwn =
+    shipment.isOwn &&
+    !shipment.onTaken &&
+    hooks.enrichers.length + hooks.keepers.length === 0 &&
+    !hooks.payloadSanitizer
+  const json = isOwn ? sanitizeOwnEvent(raw, hooks.redaction, origin.scrubbed) : undefined
+  const event = json ? raw : sanitizeEvent(raw, hooks.redaction, origin.scrubbed)
   if (hooks.drains.length === 0) {
     counters.emitted++
-    if (show(trip, event)) {
+    if (show(trip, event, json)) {
       counters.delivered++
       shipment.onTaken?.()
     }
@@ -95,7 +105,7 @@ function dispatch(trip: Trip, raw: WideEvent): void {
   }
   const publish = (): void => {
     counters.emitted++
-    show(trip, event)
+    show(trip, event, json)
     shipment.onTaken?.()
   }
   if (!shipment.onTaken) publish()
@@ -157,7 +167,7 @@ function decide(trip: Trip): void {
   const path = origin.request?.path ?? fields.path
   const context: TailSamplingContext = {
     status: typeof status === 'number' ? status : undefined,
-    duration: facts?.durationMs as number | undefined,
+    duration: facts?.durationMs,
     path: typeof path === 'string' ? path : undefined,
     method: origin.request?.method ?? (fields.method as string | undefined),
     context: facts?.error ? { error: facts.error, ...fields } : fields,

@@ -2,15 +2,28 @@
 // which keeps the time linear in the text.
 import { isCardNumber, isIban } from './checksums.ts'
 import { classifyKey, type KeyKind } from './keys.ts'
+import {
+  AT,
+  CAPITAL_J,
+  COLON,
+  DASH,
+  DIGIT,
+  DOT,
+  EQUALS,
+  PERCENT,
+  PLUS,
+  QUOTE,
+  SPACE,
+} from './signs.ts'
 
 export type BuiltinName =
   'urlCredentials' | 'bearer' | 'jwt' | 'email' | 'iban' | 'creditCard' | 'ipv4' | 'ipv6' | 'phone'
 
-export type Mask = (text: string, kind: KeyKind, replacement: string) => string
-
-/** Text without any of these signs holds nothing that a built-in mask would change. */
-export const WORTH_A_LOOK: RegExp =
-  /[@="']|%40|%3d|\d\d[\d\s.:()-]{2}|\d\.\d+\.|\+\d|eyJ|bearer|authori|:[\da-f]*:/i
+export interface Mask {
+  /** False only if text with these signs holds nothing that `apply` would change. */
+  mayMatch(signs: number, kind: KeyKind): unknown
+  apply(text: string, kind: KeyKind, replacement: string): string
+}
 
 const URL_USER = /(:\/\/)[^\s/?#"<>]{1,2048}@/g
 const QUERY_ONLY_SECRET = /^[?&](key|auth|sig|[\w-]*signature)=$/i
@@ -89,10 +102,17 @@ function maskUrlCredentials(text: string, _kind: KeyKind, replacement: string): 
   })
 }
 
-function maskEmail(whole: string, local: string, domain: string, ending: string): string {
+const rewriteEmail: Rewrite = ({
+  0: whole,
+  1: local = '',
+  2: domain = '',
+  3: ending = '',
+  index,
+}) => {
   // logo@2x.png, react@18.2.0-rc.tgz and git@github.com only look like addresses.
-  if (FILE_EXTENSION.test(ending) || /^\d+\.\d+\./.test(domain) || local === 'git') return whole
-  return `${local.match(/^['.]*./u)?.[0]}***@***.${ending}`
+  const isLookAlike = FILE_EXTENSION.test(ending) || /^\d+\.\d+\./.test(domain) || local === 'git'
+  const initial = /^\w/.test(local) ? local[0] : local.match(/^['.]*./u)?.[0]
+  return [isLookAlike ? whole : `${initial}***@***.${ending}`, index + whole.length]
 }
 
 function maskIpv6(address: string): string {
@@ -117,22 +137,51 @@ function maskPhone(text: string, kind: KeyKind): string {
 
 /** In the order they run: whole credentials first, then the numbers that might sit inside them. */
 export const BUILTIN_MASKS: Record<BuiltinName, Mask> = {
-  urlCredentials: maskUrlCredentials,
-  bearer: (text) =>
-    text.replace(BEARER, (whole, lead, token) =>
-      PROSE_AFTER_BEARER.test(token) ? whole : `${lead}***`,
-    ),
-  jwt: (text) => text.replace(JWT, (whole, rest) => (rest ? 'eyJ***.***' : whole)),
-  email: (text) => (/@|%40/.test(text) ? text.replace(EMAIL, maskEmail) : text),
-  iban: (text, kind) => (kind === 'id' ? text : rewriteAll(text, IBAN, rewriteIban)),
-  creditCard: (text, kind) =>
-    kind === 'id' && !/\s/.test(text) ? text : rewriteAll(text, CARD, rewriteCard),
-  ipv4: (text, kind) =>
-    kind === 'version'
-      ? text
-      : text.replace(IPV4, (address, last) =>
-          /^(127|0)\./.test(address) ? address : `***.***.***.${last}`,
-        ),
-  ipv6: (text) => text.replace(IPV6, maskIpv6),
-  phone: maskPhone,
+  urlCredentials: {
+    mayMatch: (signs) => signs & (EQUALS | PERCENT) || (signs & COLON && signs & (AT | QUOTE)),
+    apply: maskUrlCredentials,
+  },
+  bearer: {
+    mayMatch: (signs) => signs & (SPACE | PERCENT | COLON),
+    apply: (text) =>
+      rewriteAll(text, BEARER, ({ 0: whole, 1: lead, 2: token = '', index }) => [
+        PROSE_AFTER_BEARER.test(token) ? whole : `${lead}***`,
+        index + whole.length,
+      ]),
+  },
+  jwt: {
+    mayMatch: (signs) => signs & CAPITAL_J && signs & DOT,
+    apply: (text) => text.replace(JWT, (whole, rest) => (rest ? 'eyJ***.***' : whole)),
+  },
+  email: {
+    mayMatch: (signs) => signs & (AT | PERCENT) && signs & DOT,
+    apply: (text) => rewriteAll(text, EMAIL, rewriteEmail),
+  },
+  iban: {
+    // Every country's has more digits than this, whatever letters it allows.
+    mayMatch: (signs) => signs >= 6 * DIGIT,
+    apply: (text, kind) => (kind === 'id' ? text : rewriteAll(text, IBAN, rewriteIban)),
+  },
+  creditCard: {
+    mayMatch: (signs) => signs >= 13 * DIGIT,
+    apply: (text, kind) =>
+      kind === 'id' && !/\s/.test(text) ? text : rewriteAll(text, CARD, rewriteCard),
+  },
+  ipv4: {
+    mayMatch: (signs) => signs >= 4 * DIGIT && signs & DOT,
+    apply: (text, kind) =>
+      rewriteAll(text, IPV4, ({ 0: address, 1: last, index }) => [
+        kind === 'version' || /^(127|0)\./.test(address) ? address : `***.***.***.${last}`,
+        index + address.length,
+      ]),
+  },
+  ipv6: {
+    mayMatch: (signs) => signs >= DIGIT && signs & COLON,
+    apply: (text) => text.replace(IPV6, maskIpv6),
+  },
+  phone: {
+    mayMatch: (signs, kind) =>
+      signs >= 7 * DIGIT && (kind === 'phone' || signs & (PLUS | SPACE | DOT | DASH)),
+    apply: maskPhone,
+  },
 }

@@ -1,6 +1,7 @@
 import { aString, aStringList, checkOptions, invalidOption, isRecord } from '../check.ts'
 import { classifyKey, type KeyKind, normalizeKey } from './keys.ts'
-import { BUILTIN_MASKS, type BuiltinName, type Mask, WORTH_A_LOOK } from './masks.ts'
+import { BUILTIN_MASKS, type BuiltinName, type Mask } from './masks.ts'
+import { DIGIT, signsOf } from './signs.ts'
 
 export interface RedactConfig {
   /** Dotted paths to mask. `*` is one key, `**` any number; a bare name matches at any depth. */
@@ -95,12 +96,27 @@ export function compileRedaction(option: boolean | RedactConfig): Redaction {
   }
 }
 
-export function maskText(text: string, kind: KeyKind, redaction: Redaction): string {
+/** Words, short numbers and ids, which is most text: no built-in mask could match. */
+export function isBland(signs: number, kind: KeyKind): boolean {
+  return (signs & (DIGIT - 1)) === 0 && signs < (kind === 'id' ? 13 : 6) * DIGIT
+}
+
+export function maskText(
+  text: string,
+  kind: KeyKind,
+  redaction: Redaction,
+  knownSigns?: number,
+): string {
   const { patterns, masks, replacement } = redaction
   let masked = text
   for (const pattern of patterns) masked = masked.replace(pattern, (found) => found && replacement)
-  if (kind === 'phone' || WORTH_A_LOOK.test(masked)) {
-    for (const mask of masks) masked = mask(masked, kind, replacement)
+  let signs = (masked === text ? knownSigns : undefined) ?? signsOf(masked)
+  if (isBland(signs, kind)) return masked
+  for (const mask of masks) {
+    if (!mask.mayMatch(signs, kind)) continue
+    const before = masked
+    masked = mask.apply(masked, kind, replacement)
+    if (masked !== before) signs = signsOf(masked)
   }
   return masked
 }

@@ -31,7 +31,7 @@ interface Walk {
 const CUT_MARGIN = 2048
 
 /** No rule may change what these mean, or the event could not be stored and found. */
-function isEnvelope(key: string, value: unknown): boolean {
+export function isEnvelope(key: string, value: unknown): boolean {
   return typeof value === 'string'
     ? key === 'timestamp' || key === 'level' || key === 'eventId'
     : typeof value === 'number' &&

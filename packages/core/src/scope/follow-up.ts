@@ -1,6 +1,6 @@
 // Writes that come after a scope's event has gone.
-import type { Fields } from '../event.ts'
 import { reportDropped } from '../report.ts'
+import type { Facts } from '../road/assemble.ts'
 import { send } from '../road/road.ts'
 import { attachNotes, identityOf, type Notes, type Scope } from './scope.ts'
 
@@ -25,7 +25,7 @@ function sendFollowUp(scope: Scope, notes: Notes): void {
     return
   }
   scope.followUps++
-  const facts: Fields = { late: true }
+  const facts: Facts = { late: true }
   attachNotes(notes, facts)
   send({ level: notes.level, facts, fields: notes.fields }, scope.origin)
 }

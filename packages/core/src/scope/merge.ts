@@ -18,10 +18,13 @@ interface Budget {
   spareFields: number
 }
 
+const { hasOwnProperty: hasOwn } = Object.prototype
+
 /** An object whose own properties are all there is to it. Others wait for the sanitizer, untouched. */
 function isData(value: unknown): value is Fields {
-  if (typeof value !== 'object' || value === null || 'toJSON' in value) return false
-  if (Object.getPrototypeOf(value) === Object.prototype) return true
+  if (typeof value !== 'object' || value === null || (value as Fields).toJSON !== undefined)
+    return false
+  if (value.constructor === Object) return true
   const tag = Object.prototype.toString.call(value)
   return tag === '[object Object]' && !('pipe' in value) && !(value instanceof Error)
 }
@@ -38,7 +41,9 @@ function appendItems(target: unknown[], items: unknown[], budget: Budget): unkno
 }
 
 function mergeRecord(target: Fields, source: object, budget: Budget): Fields {
-  for (const key of Object.keys(source)) {
+  // `for...in` with this check is the one form whose reads V8 keeps fast across many shapes.
+  for (const key in source) {
+    if (!hasOwn.call(source, key)) continue
     if (budget.nodes-- <= 0) {
       if (budget.ancestors.length > 1 || budget.spareFields-- <= 0) {
         target[REST_KEY] = TRUNCATED
@@ -46,7 +51,12 @@ function mergeRecord(target: Fields, source: object, budget: Budget): Fields {
       }
       budget.nodes = SPARE_NODES
     }
-    const value = readSafely(source, key)
+    let value: unknown
+    try {
+      value = (source as Fields)[key]
+    } catch {
+      value = UNREADABLE
+    }
     if (typeof value === 'object' && value !== null) {
       const existing = Object.hasOwn(target, key) ? target[key] : undefined
       setField(target, key, mergeValue(existing, value, budget))

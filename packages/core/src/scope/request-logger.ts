@@ -88,13 +88,18 @@ function scrub({ origin }: Scope, keys: unknown): void {
 }
 
 function emit(scope: Scope, overrides: unknown): WideEvent | null {
-  const { status, level, ...rest } = mergeFields({}, overrides)
+  const given = mergeFields({}, overrides)
+  const { status, level } = given
+  // Undefined values are not merged.
+  given.status = undefined
+  if (isLevel(level)) given.level = undefined
   if (scope.isClosed) {
-    if (Object.keys(rest).length > 0) mergeFields(notesFor(scope).fields, rest)
+    const hasMore = Object.values(given).some((value) => value !== undefined)
+    if (hasMore) mergeFields(notesFor(scope).fields, given)
     return null
   }
   if (isLevel(level)) scope.level = level
-  mergeFields(scope.fields, isLevel(level) ? rest : { level, ...rest })
+  mergeFields(scope.fields, given)
   return closeScope(scope, { status })
 }
 
@@ -163,8 +168,8 @@ export function loggerFor(scope: Scope): RequestLogger {
     scrub: (keys) => scrub(scope, keys),
     emit: (overrides) => emit(scope, overrides),
     fork: (label, work) => fork(scope, label, work) as never,
+    [SCOPE]: scope,
   }
-  logger[SCOPE] = scope
   return logger
 }
 

@@ -1,6 +1,7 @@
 import { getConfig } from '../config.ts'
 import type { ErrorFields, Fields, RequestLogLine, WideEvent } from '../event.ts'
 import { higherLevel, type LogLevel } from '../level.ts'
+import type { Facts } from '../road/assemble.ts'
 import { holdPlatform } from '../road/flush.ts'
 import { type Origin, type Shipment, send } from '../road/road.ts'
 import { toErrorFields } from '../sanitize/error-fields.ts'
@@ -84,7 +85,7 @@ export function noteError(notes: Notes, level: LogLevel, thrown: unknown): void 
 }
 
 /** Moves the error and the lines into an event's parts. A recorded error wins over a field of that name. */
-export function attachNotes(notes: Notes, facts: Fields): void {
+export function attachNotes(notes: Notes, facts: Facts): void {
   const { fields, error, lines, linesDropped } = notes
   if (error) {
     if (fields.error !== undefined) mergeFields(fields, { fields: { error: fields.error } })
@@ -119,7 +120,7 @@ export function closeScope(scope: Scope, ending: Ending): WideEvent | null {
   const { fields, origin } = scope
   const status = ending.status ?? fields.status
   const hasFailed = scope.error !== undefined || (typeof status === 'number' && status >= 500)
-  const facts: Fields = {
+  const facts: Facts = {
     method: fields.method,
     path: fields.path,
     route: ending.route,
@@ -134,6 +135,8 @@ export function closeScope(scope: Scope, ending: Ending): WideEvent | null {
       level: hasFailed ? higherLevel(scope.level, 'error') : scope.level,
       facts,
       fields,
+      // An error's cause is the app's object.
+      isOwn: scope.error === undefined,
       responseHeaders: ending.responseHeaders,
       onDone: (event, delivery) => settle(scope, event, delivery),
     },

@@ -1,0 +1,94 @@
+// One request event: create, three `set` calls, serialize, write.
+import { randomUUID } from 'node:crypto'
+import { writeSync } from 'node:fs'
+import { cartOf, measure, PINO_OPTIONS, paymentOf, tell, userOf } from './work.mjs'
+
+const [name, count] = process.argv.slice(2)
+const request = () => ({ method: 'POST', path: '/api/checkout' })
+
+/** A logger with no `set` gets the cheapest equivalent: one object, built in place. */
+function plainEvent(n) {
+  const startedAt = performance.now()
+  const event = Object.assign(
+    request(),
+    { requestId: randomUUID() },
+    userOf(n),
+    cartOf(n),
+    paymentOf(n),
+  )
+  event.status = 200
+  event.durationMs = performance.now() - startedAt
+  return event
+}
+
+function setAll(log, n) {
+  log.set(userOf(n))
+  log.set(cartOf(n))
+  log.set(paymentOf(n))
+}
+
+function wideEvents({ createRequestLogger }, extra) {
+  return (n) => {
+    const log = createRequestLogger(Object.assign(request(), extra?.()))
+    setAll(log, n)
+    log.emit({ status: 200 })
+  }
+}
+
+async function pinoWith(destination) {
+  const { default: pino } = await import('pino')
+  const stream = pino.destination({ fd: 1, ...destination })
+  const logger = pino(PINO_OPTIONS, stream)
+  return [(n) => logger.info(plainEvent(n)), () => new Promise((done) => stream.flush(done))]
+}
+
+async function evlogWith(redact) {
+  const evlog = await import('evlog')
+  evlog.initLogger({ redact })
+  return [wideEvents(evlog, () => ({ requestId: randomUUID() }))]
+}
+
+/** Through the lifecycle that adapters use, since that is where sampling is decided. */
+async function requestsAt(info) {
+  const { initLogger, flush } = await import('wideline')
+  const { createMiddleware } = await import('wideline/toolkit')
+  initLogger({ sampling: { rates: { info }, keep: [{ status: 400 }, { duration: 1000 }] } })
+  const middleware = createMiddleware()
+  const work = (n) => {
+    const { logger, finish } = middleware.start({
+      method: 'POST',
+      path: '/api/checkout',
+      headers: {},
+    })
+    setAll(logger, n)
+    finish({ status: 200 })
+  }
+  return [work, flush]
+}
+
+const CONTENDERS = {
+  stringify() {
+    let lines = ''
+    const write = () => {
+      writeSync(1, lines)
+      lines = ''
+    }
+    const work = (n) => {
+      lines += `${JSON.stringify(plainEvent(n))}\n`
+      if (n % 32 === 0) write()
+    }
+    return [work, write]
+  },
+  'pino, sync': () => pinoWith({ sync: true }),
+  'pino, buffered': () => pinoWith({ sync: false, minLength: 4096 }),
+  'evlog, unredacted': () => evlogWith(false),
+  evlog: () => evlogWith(true),
+  async wideline() {
+    const wideline = await import('wideline')
+    return [wideEvents(wideline), wideline.flush]
+  },
+  kept: () => requestsAt(100),
+  'sampled out': () => requestsAt(0),
+}
+
+tell({ value: await measure(Number(count), ...(await CONTENDERS[name]())) })

@@ -1,0 +1,3 @@
+const startedAt = performance.now()
+await import(process.argv[2])
+process.send({ value: performance.now() - startedAt }, () => process.disconnect())
