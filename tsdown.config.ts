@@ -1,14 +1,9 @@
-import { existsSync } from 'node:fs'
 import { defineConfig } from 'tsdown'
-import { PUBLIC_ENTRIES, RUNTIME_ENTRIES } from './scripts/entries.mjs'
+import { PUBLIC_ENTRIES } from './scripts/entries.mjs'
 
-function sources(entries: Record<string, string>): Record<string, string> {
-  return Object.fromEntries(
-    Object.entries(entries)
-      .map(([name, source]) => [name, `packages/${source}`])
-      .filter(([, source]) => existsSync(source as string)),
-  )
-}
+const entry = Object.fromEntries(
+  Object.entries(PUBLIC_ENTRIES).map(([name, source]) => [name, `packages/${source}`]),
+)
 
 // Not `node`: that would add a `createRequire` shim to chunks that browsers and Workers load.
 const shared = {
@@ -20,6 +15,23 @@ const shared = {
 } as const
 
 export default defineConfig([
-  { ...shared, format: 'esm', entry: sources({ ...PUBLIC_ENTRIES, ...RUNTIME_ENTRIES }) },
-  { ...shared, format: 'cjs', entry: sources(PUBLIC_ENTRIES) },
+  { ...shared, format: 'esm', entry },
+  { ...shared, format: 'cjs', entry },
+  // The command and its page are built apart, so that no library entry shares a chunk with them.
+  {
+    platform: 'node',
+    target: 'node20',
+    outDir: 'dist/cli',
+    entry: { bin: 'packages/cli/src/bin.ts', viewer: 'packages/cli/src/viewer/server.ts' },
+    dts: false,
+  },
+  {
+    platform: 'browser',
+    target: 'es2022',
+    outDir: 'dist/cli/page',
+    entry: 'packages/cli/src/page/page.ts',
+    copy: ['packages/cli/src/page/index.html', 'packages/cli/src/page/styles/*.css'],
+    dts: false,
+    minify: true,
+  },
 ])

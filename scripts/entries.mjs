@@ -1,5 +1,4 @@
 // The one list of what the package publishes. The build, the tests and `npm run exports` read it.
-import { existsSync, readdirSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 
 export const root = fileURLToPath(new URL('..', import.meta.url))
@@ -35,17 +34,7 @@ export const PUBLIC_ENTRIES = {
   vite: 'vite/src/index.ts',
   ai: 'ai/src/index.ts',
   testing: 'testing/src/index.ts',
+  internal: 'adapters/src/generated-code.ts',
 }
-
-/** Files in an adapter's `runtime` folder, which its framework loads by path, as ES modules. */
-export const RUNTIME_ENTRIES = Object.fromEntries(
-  ADAPTERS.map((name) => `${name}/runtime`)
-    .filter((folder) => existsSync(`${root}packages/adapters/src/${folder}`))
-    .flatMap((folder) =>
-      readdirSync(`${root}packages/adapters/src/${folder}`)
-        .filter((file) => /(?<!\.test|\.d)\.ts$/.test(file))
-        .map((file) => [`${folder}/${file.slice(0, -3)}`, `adapters/src/${folder}/${file}`]),
-    ),
-)
 
 export const specifierOf = (name) => (name === 'index' ? 'wideline' : `wideline/${name}`)

@@ -21,6 +21,12 @@ export function installIfNeeded(folder, flags = []) {
   const hash = createHash('sha256').update(readFileSync(lock)).digest('hex')
   const stamp = join(folder, 'node_modules', '.installed-lock')
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return
-  npm(['ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error', ...flags], folder)
+  // `npm ci` refuses a lock that lacks other platforms' optional binaries. `install` follows it too.
+  const { lockIsPartial } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
+  const command = lockIsPartial ? ['install', '--no-save'] : ['ci']
+  npm(
+    [...command, '--include=dev', '--no-audit', '--no-fund', '--loglevel=error', ...flags],
+    folder,
+  )
   writeFileSync(stamp, hash)
 }

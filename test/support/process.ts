@@ -7,7 +7,7 @@ import { onTestFinished } from 'vitest'
 import { root } from '../../scripts/entries.mjs'
 
 /** Starts a program, in production mode, and ends it when the test ends. */
-export function startProcess(command, args, { env, cwd = root, stdio } = {}) {
+export function startProcess(command, args, { env, cwd = root, stdio, killSignal } = {}) {
   const child = spawn(command, args, {
     cwd,
     stdio,
@@ -20,7 +20,7 @@ export function startProcess(command, args, { env, cwd = root, stdio } = {}) {
     })
   }
   const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, ...output }))
-  onTestFinished(() => void child.kill('SIGKILL'))
+  onTestFinished(() => void child.kill(killSignal ?? 'SIGKILL'))
   return { child, output, ended }
 }
 

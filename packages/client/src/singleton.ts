@@ -10,6 +10,7 @@ import {
   type LogLevel,
   type LogMethod,
   type Redaction,
+  readLogCall,
   sanitize,
 } from '@wideline/core/portable'
 import { cleanPayload, type Event, type LogPayload, logActionOf, rooted } from '@wideline/events'
@@ -113,7 +114,10 @@ function methodFor(level: LogLevel): LogMethod {
     const payload = action.payload as LogPayload
     quietly(() => {
       if (options.clock) payload.timestamp = options.clock()
-      if (identity) payload.context = { ...identity, ...payload.context }
+      // Further objects, such as the Vite plugin's `sourceLocation`, join the context.
+      const more = readLogCall(args).objects.slice(payload.props ? 2 : 1)
+      if (identity || more[0])
+        payload.context = Object.assign({}, identity, payload.context, ...more)
     })
     logger?.dispatch(action)
     if (options.console ?? (isBrowser() && isDevelopment()))

@@ -43,7 +43,13 @@ export interface Config {
   createId: (() => string) | undefined
 }
 
-const current = processWide<{ config?: Config }>('config', () => ({}))
+/** Who gave options. `defaults` come from build or start-up tooling, and give way to the others. */
+export type ConfigSource = 'defaults' | 'framework' | 'app'
+
+const current = processWide<{ config?: Config; given?: Map<ConfigSource, LoggerConfig> }>(
+  'config',
+  () => ({}),
+)
 
 function checkConfig(options: LoggerConfig): void {
   checkOptions(options, {
@@ -69,14 +75,13 @@ export function wantsColors(stream: { isTTY?: boolean } | undefined): boolean {
 }
 
 function compileConfig(options: LoggerConfig): Config {
-  checkConfig(options)
   const stdout = isWorkers() ? undefined : getProcess()?.stdout
   const nodeEnv = readEnv('NODE_ENV')
   const environment = options.env?.environment ?? nodeEnv ?? (stdout ? 'development' : 'production')
   const { drain, enrich, keep, redact } = options
   const defaultRedaction = compileRedaction({ builtins: nodeEnv !== 'development' })
   return {
-    service: options.env?.service ?? options.service ?? 'app',
+    service: options.env?.service ?? 'app',
     environment,
     version: options.env?.version,
     enabled: options.enabled ?? true,
@@ -92,6 +97,36 @@ function compileConfig(options: LoggerConfig): Config {
   }
 }
 
+function withoutUndefined<Value extends object>(value: Value): Partial<Value> {
+  return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as Value
+}
+
+/** The latest word on an option counts. The app's hooks are kept, and run before a framework's. */
+function combine(given: Map<ConfigSource, LoggerConfig>): LoggerConfig {
+  const { app, framework, defaults } = Object.fromEntries(given)
+  let sum: LoggerConfig = {}
+  for (const options of [defaults ?? {}, ...[...given.values()].filter((o) => o !== defaults)]) {
+    const env = { ...sum.env, ...withoutUndefined({ service: options.service }) }
+    Object.assign(env, withoutUndefined(options.env ?? {}))
+    sum = { ...sum, ...withoutUndefined(options), env }
+  }
+  for (const hook of ['drain', 'enrich', 'keep'] as const) {
+    sum[hook] = [app?.[hook] ?? [], framework?.[hook] ?? defaults?.[hook] ?? []].flat() as never
+  }
+  return sum
+}
+
+/** Replaces what this source gave before. Bad options throw, and leave everything as it was. */
+export function configureFrom(source: ConfigSource, options: LoggerConfig): void {
+  checkConfig(options)
+  const given = new Map(current.given)
+  given.delete(source)
+  given.set(source, { ...options })
+  current.config = compileConfig(combine(given))
+  current.given = given
+  resetReports()
+}
+
 /**
  * Configures logging for the whole process, replacing any earlier call. Everything works without it.
  *
@@ -99,8 +134,7 @@ function compileConfig(options: LoggerConfig): Config {
  * initLogger({ service: 'shop', sampling: { rates: { info: 10 }, keep: [{ duration: 1000 }] } })
  */
 export function initLogger(options: LoggerConfig = {}): void {
-  current.config = compileConfig(options)
-  resetReports()
+  configureFrom('app', options)
 }
 
 export function getConfig(): Config {

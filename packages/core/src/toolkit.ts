@@ -19,6 +19,7 @@ export {
   toWebResponse,
   writeNodeReply,
 } from './http/serve-ingest.ts'
+export { serveWebRequest, type WebPlatform } from './http/serve-web.ts'
 export { watchAbort, watchWebResponse } from './http/web-response.ts'
 export type { RequestLogger } from './scope/request-logger.ts'
 export { createLoggerStorage, useLogger } from './scope/storage.ts'

@@ -56,11 +56,16 @@ function requireLogger<Shape extends object>(hint: string): RequestLogger<Shape>
 
 /**
  * The logger of the request or job that the caller runs in. It throws outside one.
+ * In Nitro and Nuxt it also takes the request's event, and then needs no AsyncLocalStorage.
  *
  * @example
  * useLogger().set({ user: { plan: 'pro' } })
  */
-export function useLogger<Shape extends object = Fields>(): RequestLogger<Shape> {
+export function useLogger<Shape extends object = Fields>(event?: {
+  context?: object
+}): RequestLogger<Shape> {
+  const own = (event?.context as { log?: RequestLogger<Shape> } | undefined)?.log
+  if (own) return own
   return requireLogger('Add the wideline middleware before this code, or use withWideEvent().')
 }
 

@@ -1,0 +1,20 @@
+// For frameworks that take `initLogger`'s options beside the middleware's.
+import { type ConfigSource, configureFrom, type LoggerConfig } from './config.ts'
+import type { MiddlewareOptions } from './http/middleware.ts'
+
+export interface FrameworkOptions extends LoggerConfig, MiddlewareOptions {}
+
+/**
+ * Configures the process, so that `log` and jobs reach the same drains as requests.
+ * Gives the options that are left for the middleware.
+ */
+export function configureFramework(
+  options: FrameworkOptions,
+  source: ConfigSource = 'framework',
+): MiddlewareOptions {
+  configureFrom(source, options)
+  // Global from here on. Were the middleware to keep them too, a framework that evaluates the
+  // options' module twice would deliver each event to two instances of one drain.
+  const { drain: _drain, enrich: _enrich, keep: _keep, ...rest } = options
+  return rest
+}
