@@ -1,0 +1,63 @@
+// Two observers that put exceptions on the event, and leave answering them to Nest and the app.
+import { captureError, currentScope } from '@wideline/core/internal'
+import { messageOf, readSafely } from '@wideline/core/portable'
+
+interface Observer {
+  next(value: unknown): void
+  error(error: unknown): void
+  complete(): void
+}
+
+interface Observable {
+  subscribe(observer: Observer): unknown
+}
+
+type ObservableClass = new (subscribe: (observer: Observer) => unknown) => Observable
+
+function isUnknownRoute(error: unknown): boolean {
+  return readSafely(error, 'status') === 404 && /^Cannot [A-Z-]+ \//.test(messageOf(error))
+}
+
+/** Sees what handlers and pipes throw, before a filter on the controller can take it. */
+export const interceptor: object = {
+  intercept(_context: unknown, next: { handle(): Observable }): Observable {
+    const source = next.handle()
+    const scope = currentScope()
+    if (!scope) return source
+    // Built with Nest's own RxJS, so that no second copy is loaded.
+    return new (source.constructor as ObservableClass)((observer) =>
+      source.subscribe({
+        next: (value) => observer.next(value),
+        complete: () => observer.complete(),
+        error: (error) => {
+          captureError(scope, error)
+          observer.error(error)
+        },
+      }),
+    )
+  },
+}
+
+/** Nest asks each filter `exception instanceof Type`. This type takes note, and says no. */
+const Onlooker = {
+  [Symbol.hasInstance](error: unknown): boolean {
+    const scope = currentScope()
+    if (scope && !isUnknownRoute(error)) captureError(scope, error)
+    return false
+  },
+}
+
+/** Sees what guards and middleware throw, which never passes an interceptor. */
+export function createFilter(): object {
+  class WidelineFilter {
+    catch(error: unknown): never {
+      throw error
+    }
+  }
+  // What `@Catch(Onlooker)` does. Nest has loaded reflect-metadata by now.
+  const { defineMetadata } = Reflect as unknown as {
+    defineMetadata(key: string, value: unknown, target: object): void
+  }
+  defineMetadata('__filterCatchExceptions__', [Onlooker], WidelineFilter)
+  return new WidelineFilter()
+}
