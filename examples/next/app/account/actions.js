@@ -1,0 +1,9 @@
+'use server'
+
+import { redirect } from 'next/navigation'
+import { useLogger, withLogger } from '../../lib/wideline.js'
+
+export const upgrade = withLogger(async () => {
+  useLogger().set({ plan: 'team' })
+  redirect('/account?upgraded')
+})

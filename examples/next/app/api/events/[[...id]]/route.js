@@ -1,0 +1,1 @@
+export { ingestRoute as OPTIONS, ingestRoute as POST } from '../../../../lib/wideline.js'

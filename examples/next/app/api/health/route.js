@@ -1,0 +1,3 @@
+import { withLogger } from '../../../lib/wideline.js'
+
+export const GET = withLogger(() => Response.json({ ok: true }))

@@ -1,0 +1,4 @@
+import { redirect } from 'next/navigation'
+import { withLogger } from '../../../lib/wideline.js'
+
+export const GET = withLogger(() => redirect('/account'))

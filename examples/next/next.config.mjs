@@ -1,0 +1,4 @@
+import { fileURLToPath } from 'node:url'
+
+// The examples share ../kit, which lies outside this folder.
+export default { turbopack: { root: fileURLToPath(new URL('../..', import.meta.url)) } }

@@ -1,0 +1,16 @@
+import { readSafely } from '@wideline/core/portable'
+
+/**
+ * Next steers by throwing: `redirect()`, `notFound()` and their kin, and the bail-outs that tell a
+ * build that a route is dynamic. Gives the status that such a throw stands for.
+ */
+export function statusOfSignal(thrown: unknown): number | undefined {
+  const digest = readSafely(thrown, 'digest')
+  if (typeof digest !== 'string') return undefined
+  if (digest.startsWith('NEXT_REDIRECT;')) return Number(digest.split(';').at(-2)) || 307
+  if (digest.startsWith('NEXT_HTTP_ERROR_FALLBACK;')) return Number(digest.split(';')[1]) || 404
+  if (digest === 'NEXT_NOT_FOUND') return 404
+  return /^(DYNAMIC_SERVER_USAGE|BAILOUT_TO_|NEXT_PRERENDER_|HANGING_PROMISE_)/.test(digest)
+    ? 200
+    : undefined
+}
