@@ -1,0 +1,7 @@
+import wideline from 'wideline/nitro/v3'
+import { plainOptions } from '../kit/logging.mjs'
+
+export default {
+  serverDir: './',
+  modules: [wideline({ service: 'nitro-v3-example', ingest: true, ...plainOptions })],
+}

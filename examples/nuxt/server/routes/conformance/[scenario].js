@@ -1,0 +1,5 @@
+import { conform } from '../../../../kit/conformance.mjs'
+
+export default defineEventHandler((event) =>
+  conform(event.context.params.scenario, useLogger(event), () => readBody(event)),
+)

@@ -1,0 +1,80 @@
+// The build-time half, shared by Nitro 2, Nitro 3 and Nuxt: it adds a plugin to the server.
+import { type FrameworkOptions, toSource } from '@wideline/core/internal'
+import { checkOptions, isRecord } from '@wideline/core/portable'
+import type { IngestOptions } from '@wideline/ingest'
+
+type Functions = 'drain' | 'enrich' | 'keep' | 'waitUntil' | 'clock' | 'createId'
+
+/** Fixed at build time, so they hold no functions. Those go in the `wideline:*` hooks. */
+export interface NitroLoggerOptions
+  extends Omit<FrameworkOptions, Functions | 'ingest' | `${'header' | 'payload'}Sanitizer`> {
+  /** Mounts the route that browsers post to. */
+  ingest?: boolean | Omit<IngestOptions, 'store' | 'clock'>
+}
+
+/** The part of Nitro's build-time object that is used. */
+export interface NitroBuild {
+  options: {
+    plugins?: string[]
+    virtual?: Record<string, unknown>
+    externals?: { inline?: unknown[] }
+    experimental?: { asyncContext?: boolean }
+    wideline?: NitroLoggerOptions
+  }
+}
+
+export interface NitroModule {
+  name: string
+  setup(nitro: object): void
+}
+
+/** Call it with options, or list it as it is and put the options under the config's `wideline` key. */
+export type NitroModuleFactory = (options?: NitroLoggerOptions | NitroBuild) => NitroModule
+
+const PLUGIN_ID = '#wideline/plugin'
+
+function pluginSource(start: string, { ingest, ...options }: NitroLoggerOptions): string {
+  const given = ingest
+    ? `, ingest: createIngest(${toSource(ingest === true ? {} : ingest, 'ingest')})`
+    : ''
+  return [
+    `import { ${start} } from 'wideline/internal'`,
+    ingest ? `import { createIngest } from 'wideline/ingest'` : '',
+    `export default (app) => ${start}(app, { ...${toSource(options)}${given} })`,
+  ].join('\n')
+}
+
+export function addPlugin(
+  { options: build }: NitroBuild,
+  start: 'startNitro' | 'startNitroV3',
+  given: NitroLoggerOptions,
+): void {
+  const options = { ...build.wideline, ...given }
+  checkOptions(options, {
+    ingest: ['true or plain options', (value) => typeof value === 'boolean' || isRecord(value)],
+  })
+  build.virtual = { ...build.virtual, [PLUGIN_ID]: pluginSource(start, options) }
+  if (start === 'startNitro') {
+    // Nitro 2 cannot tell which installed copy a virtual file imports, and may ship the wrong one.
+    build.externals = {
+      ...build.externals,
+      inline: [...(build.externals?.inline ?? []), 'wideline'],
+    }
+  }
+  // First, so that it sees the hooks that the app's plugins add.
+  build.plugins = [PLUGIN_ID, ...(build.plugins ?? []).filter((id) => id !== PLUGIN_ID)]
+}
+
+export function defineModule(
+  setup: (nitro: NitroBuild, options: NitroLoggerOptions) => void,
+): NitroModuleFactory {
+  return (given = {}) => {
+    checkOptions(given, {})
+    // Listed by name or without being called, it is called by Nitro, with Nitro.
+    if ('hooks' in given) setup(given as NitroBuild, {})
+    return {
+      name: 'wideline',
+      setup: (nitro) => setup(nitro as NitroBuild, given as NitroLoggerOptions),
+    }
+  }
+}

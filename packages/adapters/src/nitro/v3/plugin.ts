@@ -1,0 +1,44 @@
+// The run-time half for Nitro 3 and TanStack Start.
+import type { FrameworkOptions } from '@wideline/core/internal'
+import { isWidelineError } from '@wideline/core/portable'
+import { type MiddlewareLogger, serveWebRequest } from '@wideline/core/toolkit'
+import { platformOf } from '../../fetch/platform.ts'
+import { isNotFound, unwrapError } from '../errors.ts'
+import { connectHooks, type Hookable } from '../hooks.ts'
+
+interface NitroRequest extends Request {
+  context?: { log?: unknown; matchedRoute?: { route?: string } }
+}
+
+export interface NitroV3App {
+  hooks: Hookable
+  fetch(request: NitroRequest): Response | Promise<Response>
+  h3: { config: { onError?(error: unknown, event: { req: NitroRequest }): unknown } }
+  captureError(error: unknown, context: object): void
+}
+
+export function startNitroV3(app: NitroV3App, options: FrameworkOptions): void {
+  const middleware = connectHooks(app.hooks, options)
+  const byContext = new WeakMap<object, MiddlewareLogger>()
+  const { fetch } = app
+  const { onError } = app.h3.config
+
+  app.fetch = (req) => {
+    const respond = (request: MiddlewareLogger): Response | Promise<Response> => {
+      req.context ??= {}
+      req.context.log = request.logger
+      byContext.set(req.context, request)
+      return fetch(req)
+    }
+    const route = (): string | undefined => req.context?.matchedRoute?.route
+    return serveWebRequest(middleware, req, respond, { ...platformOf(req), route })
+  }
+
+  app.h3.config.onError = (wrapped, event) => {
+    const error = unwrapError(wrapped)
+    if (!isNotFound(error)) byContext.get(event.req.context ?? {})?.captureError(error)
+    if (!isWidelineError(error)) return onError?.(wrapped, event)
+    app.captureError(wrapped, { event })
+    return error.getResponse()
+  }
+}

@@ -1,0 +1,103 @@
+import { aBoolean, aString, checkOptions } from '@wideline/core/portable'
+import { addPlugin, type NitroBuild, type NitroLoggerOptions } from '../nitro/module.ts'
+import { clientPluginSource, universalLogSource } from './templates.ts'
+
+export { useLogger } from '@wideline/core/toolkit'
+
+/** The `wideline` key of `nuxt.config`. */
+export interface ModuleOptions extends NitroLoggerOptions {
+  /** `enabled: true` has the browser's `log` post to `endpoint`, and mounts the ingest route there. */
+  transport?: { enabled?: boolean; endpoint?: string }
+}
+
+interface AutoImport {
+  name: string
+  as?: string
+  from: string
+}
+
+/** The part of Nuxt's build-time object that is used, so that `@nuxt/kit` is not needed. */
+interface Nuxt {
+  options: {
+    wideline?: ModuleOptions
+    buildDir: string
+    app: { baseURL: string }
+    plugins: unknown[]
+    build: { templates: unknown[] }
+  }
+  hook(name: 'imports:extend', extend: (imports: AutoImport[]) => void): void
+  hook(name: 'nitro:init', extend: (nitro: NitroBuild) => void): void
+  hook(
+    name: 'nitro:config',
+    extend: (config: { imports?: false | { imports?: AutoImport[] } }) => void,
+  ): void
+  hook(
+    name: 'prepare:types' | 'nitro:prepare:types',
+    extend: (types: { references: object[] }) => void,
+  ): void
+}
+
+export interface NuxtModule {
+  (options: ModuleOptions | undefined, nuxt: object): void
+  getMeta(): Promise<{ name: string; configKey: string }>
+}
+
+const EVERYWHERE: AutoImport[] = [
+  { name: 'useLogger', from: 'wideline' },
+  { name: 'parseError', from: 'wideline' },
+  // h3 and Nuxt own the short name.
+  { name: 'createError', as: 'createWidelineError', from: 'wideline' },
+]
+
+function addTemplate({ options }: Nuxt, filename: string, contents: string): string {
+  const dst = `${options.buildDir}/${filename}`
+  options.build.templates.push({ filename, dst, write: true, getContents: () => contents })
+  return dst
+}
+
+function setup(inline: ModuleOptions | undefined, given: object): void {
+  const nuxt = given as Nuxt
+  const { transport = {}, ...options } = { ...nuxt.options.wideline, ...inline }
+  checkOptions(transport, { enabled: aBoolean, endpoint: aString }, 'transport')
+  const ingest = typeof options.ingest === 'object' ? options.ingest : {}
+  const base = nuxt.options.app.baseURL.replace(/\/$/, '')
+  const endpoint = transport.endpoint ?? ingest.path ?? `${base}/api/events`
+  // An endpoint on another origin is some other server's route.
+  const wantsRoute = options.ingest ?? (transport.enabled && /^\/(?!\/)/.test(endpoint))
+  if (wantsRoute) {
+    options.ingest = { path: endpoint.startsWith('/') ? endpoint : undefined, ...ingest }
+  }
+  nuxt.hook('nitro:init', (nitro) => addPlugin(nitro, 'startNitro', options))
+
+  const source = clientPluginSource(options, transport.enabled === true, endpoint)
+  const src = addTemplate(nuxt, 'wideline/plugin.client.mjs', source)
+  nuxt.options.plugins.unshift({ src, mode: 'client' })
+
+  const universalLog = addTemplate(nuxt, 'wideline/log.ts', universalLogSource)
+  nuxt.hook('imports:extend', (imports) => {
+    imports.push(...EVERYWHERE, { name: 'log', from: universalLog })
+    for (const name of ['setIdentity', 'clearIdentity']) {
+      imports.push({ name, from: 'wideline/client' })
+    }
+  })
+  nuxt.hook('nitro:config', (config) => {
+    if (config.imports === false) return
+    const imports = [...(config.imports?.imports ?? []), ...EVERYWHERE]
+    config.imports = { ...config.imports, imports: [...imports, { name: 'log', from: 'wideline' }] }
+  })
+  for (const hook of ['prepare:types', 'nitro:prepare:types'] as const) {
+    nuxt.hook(hook, ({ references }) => references.push({ types: 'wideline/nitro' }))
+  }
+}
+
+/**
+ * The Nuxt module: one wide event for each request, auto-imports, and the browser's `log`.
+ *
+ * @example
+ * export default defineNuxtConfig({ modules: ['wideline/nuxt'], wideline: { service: 'shop' } })
+ */
+const wideline: NuxtModule = /* @__PURE__ */ Object.assign(setup, {
+  getMeta: async () => ({ name: 'wideline', configKey: 'wideline' }),
+})
+
+export default wideline

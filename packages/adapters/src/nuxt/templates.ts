@@ -1,0 +1,36 @@
+// The source of the files that the module adds to a Nuxt app.
+
+import { toSource } from '@wideline/core/internal'
+import type { NitroLoggerOptions } from '../nitro/module.ts'
+
+/** One `log` for components, which run on both sides. Each bundle keeps only its own half. */
+export const universalLogSource: string = `import { log as serverLog } from 'wideline'
+import { log as browserLog } from 'wideline/client'
+
+export const log = import.meta.server ? serverLog : browserLog
+`
+
+export function clientPluginSource(
+  { env, service, minLevel, redact, enabled, silent }: NitroLoggerOptions,
+  sends: boolean,
+  endpoint: string,
+): string {
+  const options = {
+    service: env?.service ?? service,
+    appVersion: env?.version,
+    minLevel,
+    redact,
+    endpoint,
+    transport: sends && enabled !== false,
+    console: enabled === false || silent ? false : undefined,
+  }
+  return `import { defineNuxtPlugin } from '#app/nuxt'
+import { initLog } from 'wideline/client'
+
+export default defineNuxtPlugin({
+  name: 'wideline',
+  enforce: 'pre',
+  setup: () => initLog(${toSource(options)}),
+})
+`
+}
