@@ -7,6 +7,7 @@ import { flush, initLogger, parseError } from 'wideline'
 import { captureErrors, withLogger } from 'wideline/express'
 import { createFsDrain } from 'wideline/fs'
 import { createIngest } from 'wideline/ingest'
+import { startViewer } from '../../dist/cli/viewer.mjs'
 import { addToCart, checkOut, products } from './shop.mjs'
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url))
@@ -42,7 +43,9 @@ async function listen(port) {
 
 const port = await listen(Number(process.env.PORT ?? 3000))
 console.log(`\n  Shop    http://127.0.0.1:${port}`)
-console.log('\n  Click something in the shop. Its events show here.\n')
+// What `npx wideline ui` serves.
+console.log(`  Viewer  ${await startViewer({ paths: [dir] })}`)
+console.log('\n  Click something in the shop. Its events show here and in the viewer.\n')
 
 for (const signal of ['SIGINT', 'SIGTERM']) {
   process.once(signal, () => flush().then(() => process.exit(0)))

@@ -22,4 +22,16 @@ test.skipIf(!chromiumPath)('a click in the demo shows both of its events as tree
   expect(output.stdout).toContain('****0002')
   expect(output.stdout).not.toMatch(/4000 0000|shopper@/)
   expect(output.stderr).toBe('')
+
+  await page.goto(output.stdout.match(/Viewer +(\S+)/)[1])
+  await page.locator('#events').getByText('POST /api/checkout').click()
+  await expect
+    .poll(async () => (await page.locator('#visit b').allTextContents()).slice(0, 5))
+    .toEqual([
+      'GET /api/products',
+      'cart/add',
+      'POST /api/cart/A-1',
+      'checkout/submit',
+      'POST /api/checkout',
+    ])
 })

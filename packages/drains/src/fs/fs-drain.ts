@@ -5,7 +5,13 @@ import { isExiting, onProcess, report } from '@wideline/core/internal'
 import { aPositiveNumber, aString, checkOptions, messageOf } from '@wideline/core/portable'
 import { type BatchDrain, failure, toList } from '../failure.ts'
 import { appendLines } from './append.ts'
-import { DEFAULT_LOG_DIR, listLogFiles, logFileOf, whileNotRewritten } from './log-files.ts'
+import {
+  DEFAULT_LOG_DIR,
+  draftOf,
+  listLogFiles,
+  logFileOf,
+  whileNotRewritten,
+} from './log-files.ts'
 
 export interface FsDrainOptions {
   /** Default `.wideline/logs`. */
@@ -75,8 +81,9 @@ export function createFsDrain(options: FsDrainOptions = {}): BatchDrain {
     prunedOn = dayAt(Date.now())
     const oldestKept = dayAt(Math.max(Date.now() - retentionDays * DAY_MS, 0))
     try {
-      for (const { path, day } of listLogFiles(dir))
-        if (day < oldestKept) rmSync(path, { force: true })
+      for (const { path, day } of listLogFiles(dir)) {
+        if (day < oldestKept) for (const old of [draftOf(path), path]) rmSync(old, { force: true })
+      }
     } catch (error) {
       report('old log files could not be deleted', error)
     }

@@ -34,6 +34,11 @@ export function listLogFiles(dir: string): LogFile[] {
     .sort((a, b) => a.day.localeCompare(b.day) || a.part - b.part)
 }
 
+/** Where a rewrite builds the file's next version. */
+export function draftOf(path: string): string {
+  return `${path}.draft`
+}
+
 const rewriteMarkOf = (path: string): string => `${path}.rewriting`
 
 /** Runs `append` unless the file is being rewritten, and says whether it did. */

@@ -1,0 +1,11 @@
+import { main } from './main.ts'
+
+// `wideline query | head` closes the pipe once it has enough, and that is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') process.exit(0)
+  process.stderr.write(`wideline: the output could not be written: ${error.message}\n`)
+  process.exit(1)
+})
+process.stderr.on('error', () => {})
+
+process.exitCode = await main(process.argv.slice(2))

@@ -1,0 +1,58 @@
+import { createRequire } from 'node:module'
+import { messageOf } from '@wideline/core/portable'
+import { type Command, isUsageError, usageError } from './arguments.ts'
+import { erase } from './commands/erase.ts'
+import { prune } from './commands/prune.ts'
+import { query } from './commands/query.ts'
+import { tail } from './commands/tail.ts'
+import { ui } from './commands/ui.ts'
+import { print, warn } from './terminal.ts'
+
+const COMMANDS = new Map<string, Command>(Object.entries({ tail, query, erase, prune, ui }))
+
+const HELP = `Usage: wideline <command> [options]
+
+Reads the files that the fs drain writes, in .wideline/logs unless --dir says otherwise.
+
+Commands:
+${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(7)}${summary}`).join('\n')}
+
+Examples:
+  wideline tail -f
+  wideline query --where 'status>=500' --since 1h
+  wideline query --group-by route
+  wideline erase --user u_123 --dry-run
+  wideline prune --older-than 30d
+  wideline ui
+
+\`wideline <command> --help\` lists a command's options, and --version prints the version.
+Exit codes: 0 done, 1 failed, 2 wrong usage.`
+
+const isHelp = (arg: string | undefined): boolean => arg === '--help' || arg === '-h'
+
+async function run([name, ...args]: string[]): Promise<void> {
+  if (name === undefined || name === 'help' || isHelp(name)) {
+    return print([COMMANDS.get(args[0] ?? '')?.help ?? HELP])
+  }
+  if (name === '--version' || name === '-v') {
+    return print([createRequire(import.meta.url)('wideline/package.json').version])
+  }
+  const command = COMMANDS.get(name)
+  if (!command) {
+    throw usageError(`there is no command "${name}"; there are: ${[...COMMANDS.keys()].join(', ')}`)
+  }
+  return args.some(isHelp) ? print([command.help]) : command.run(args)
+}
+
+/** Runs the command line, and gives its exit code. */
+export async function main(args: string[]): Promise<number> {
+  try {
+    await run(args)
+    return 0
+  } catch (error) {
+    warn(messageOf(error))
+    if (!isUsageError(error)) return 1
+    warn(`see \`wideline ${COMMANDS.has(args[0] ?? '') ? `${args[0]} ` : ''}--help\``)
+    return 2
+  }
+}
