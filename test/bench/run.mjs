@@ -1,6 +1,7 @@
 // npm run bench [-- section ...]. ROUNDS sets the number of rounds.
 import { cpus } from 'node:os'
 import { medians, printFigures, printRatio, runContender } from './harness.mjs'
+import { querySection, viewerSection } from './logs.mjs'
 import { serverSection } from './servers.mjs'
 
 const EVENTS = 200_000
@@ -58,6 +59,8 @@ const SECTIONS = {
     })
     printRatio('last / first', heaps.at(-1) / heaps[0], 1.2)
   },
+  query: querySection,
+  viewer: viewerSection,
 }
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)
