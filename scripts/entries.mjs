@@ -20,7 +20,7 @@ export const PUBLIC_ENTRIES = {
   index: 'facade/src/index.ts',
   toolkit: 'core/src/toolkit.ts',
   ...named(ADAPTERS, (name) => `adapters/src/${name}/index.ts`),
-  'next/client': 'adapters/src/next/client.ts',
+  'next/client': 'client/src/next.ts',
   ingest: 'ingest/src/index.ts',
   redis: 'ingest/src/redis.ts',
   client: 'client/src/index.ts',

@@ -1,9 +1,9 @@
 'use client'
 
-import { initLog, type LogOptions } from '@wideline/client'
 import type { ReactNode } from 'react'
+import { initLog, type LogOptions } from './singleton.ts'
 
-export { clearIdentity, log, setIdentity } from '@wideline/client'
+export { clearIdentity, log, setIdentity } from './singleton.ts'
 
 export interface LoggerProviderProps extends Omit<LogOptions, 'transport' | 'endpoint'> {
   /** Events are posted only when `enabled` is true. */

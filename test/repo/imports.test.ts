@@ -1,0 +1,52 @@
+// Imports point one way, toward core, and reach another package only through its entry files.
+import { readdirSync, readFileSync } from 'node:fs'
+import { dirname, join, relative } from 'node:path'
+import ts from 'typescript'
+import { expect, test } from 'vitest'
+import { root } from '../../scripts/entries.mjs'
+
+/** A package may import only those before it. */
+const ORDER = [
+  ...['core', 'ingest', 'drains', 'enrichers', 'ai', 'vite', 'adapters', 'events', 'client'],
+  ...['testing', 'cli', 'facade'],
+]
+
+const packagesDir = join(root, 'packages')
+const manifestOf = (name) =>
+  JSON.parse(readFileSync(join(packagesDir, name, 'package.json'), 'utf8'))
+
+function importsOf(name) {
+  const src = join(packagesDir, name, 'src')
+  return readdirSync(src, { recursive: true })
+    .filter((file) => file.endsWith('.ts') && !file.endsWith('.test.ts'))
+    .flatMap((file) =>
+      ts
+        .preProcessFile(readFileSync(join(src, file), 'utf8'))
+        .importedFiles.map(({ fileName }) => ({ file: join(src, file), specifier: fileName })),
+    )
+}
+
+function faultOf(name, { file, specifier }) {
+  if (specifier.startsWith('.')) {
+    const target = relative(join(packagesDir, name), join(dirname(file), specifier))
+    return target.startsWith('..') && 'leaves its package by a path'
+  }
+  if (/^wideline(\/|$)/.test(specifier)) return 'imports the build'
+  const [, other, subpath] = /^@wideline\/(\w+)(.*)$/.exec(specifier) ?? []
+  if (!other) return false
+  if (ORDER.indexOf(other) >= ORDER.indexOf(name)) return 'points away from core'
+  return !manifestOf(other).exports?.[`.${subpath}`] && 'is not an entry'
+}
+
+test('every package has its place in the order', () => {
+  expect(readdirSync(packagesDir).sort()).toEqual(ORDER.toSorted())
+})
+
+test.each(ORDER)('%s imports toward core, through entries', (name) => {
+  const imports = importsOf(name)
+  expect(imports).not.toEqual([])
+  const faults = imports
+    .filter((it) => faultOf(name, it))
+    .map((it) => `${relative(root, it.file)}: ${it.specifier} ${faultOf(name, it)}`)
+  expect(faults).toEqual([])
+})
