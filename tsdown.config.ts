@@ -16,7 +16,8 @@ const shared = {
 
 export default defineConfig([
   { ...shared, format: 'esm', entry },
-  { ...shared, format: 'cjs', entry },
+  // A lone default export stays `exports.default`, as its types say.
+  { ...shared, format: 'cjs', entry, cjsDefault: false },
   // The command and its page are built apart, so that no library entry shares a chunk with them.
   {
     platform: 'node',
