@@ -102,8 +102,11 @@ export async function viewerSection() {
       'first rows': firstRows,
       'all indexed': indexed,
       ...(await medians(Object.keys(repeated), (name) => repeated[name]())),
-      'search, first rows': await timeUntil('/api/overview?q=down', ({ rows }) => rows.length > 0),
-      'search, the rest': await matching('q=down', count / 100),
+      'search, first rows': await timeUntil(
+        '/api/overview?q=db+down',
+        ({ rows }) => rows.length > 0,
+      ),
+      'search, the rest': await matching('q=db+down', count / 100),
     })
     if (process.platform !== 'linux') return
     const [, kb] = readFileSync(`/proc/${viewer.pid}/status`, 'utf8').match(/VmHWM:\s+(\d+)/)
