@@ -5,6 +5,29 @@ const entry = Object.fromEntries(
   Object.entries(PUBLIC_ENTRIES).map(([name, source]) => [name, `packages/${source}`]),
 )
 
+// Node takes about a millisecond for each file that it imports, so core's small chunks are joined.
+// What a browser takes stays apart from what keeps state, which no bundler could shake out.
+const inCore = (names: string): RegExp =>
+  new RegExp(`core[\\\\/]src[\\\\/](${names})(?<!\\.d)\\.ts$`)
+const groups = [
+  {
+    name: 'portable',
+    test: inCore('id|reporter|runtime|http.credential-headers|sanitize.sanitize'),
+  },
+  { name: 'reports', test: inCore('report|road.exit') },
+  { name: 'lifecycle', test: inCore('road.road|scope.+|http.+') },
+]
+
+// No chunk is needed for its effects alone, and esbuild warns its users of each such import.
+const withoutBareImports = {
+  name: 'without-bare-imports',
+  generateBundle(_options: unknown, bundle: Record<string, { type: string; code?: string }>): void {
+    for (const file of Object.values(bundle)) {
+      if (file.type === 'chunk') file.code = file.code?.replace(/^import "\.\.?\/.+";\n/gm, '')
+    }
+  },
+}
+
 // Not `node`: that would add a `createRequire` shim to chunks that browsers and Workers load.
 const shared = {
   platform: 'neutral',
@@ -15,7 +38,13 @@ const shared = {
 } as const
 
 export default defineConfig([
-  { ...shared, format: 'esm', entry },
+  {
+    ...shared,
+    format: 'esm',
+    entry,
+    plugins: [withoutBareImports],
+    outputOptions: { codeSplitting: { groups } },
+  },
   // A lone default export stays `exports.default`, as its types say.
   { ...shared, format: 'cjs', entry, cjsDefault: false },
   // The command and its page are built apart, so that no library entry shares a chunk with them.

@@ -56,6 +56,8 @@ export async function runContender(script, args, lines, execArgv) {
   return figures
 }
 
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
+
 /** The median for each name, over rounds in which the order alternates. */
 export async function medians(names, measure, rounds = ROUNDS) {
   const values = Object.fromEntries(names.map((name) => [name, []]))
@@ -63,9 +65,7 @@ export async function medians(names, measure, rounds = ROUNDS) {
     for (const name of round % 2 ? names.toReversed() : names)
       values[name].push(await measure(name))
   }
-  return Object.fromEntries(
-    names.map((name) => [name, values[name].sort((a, b) => a - b)[rounds >> 1]]),
-  )
+  return Object.fromEntries(names.map((name) => [name, median(values[name])]))
 }
 
 export function printFigures(title, figures) {

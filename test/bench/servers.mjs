@@ -1,11 +1,15 @@
 // CPU that a logger adds to a request, under load from wrk on loopback.
-import { execFile, spawnSync } from 'node:child_process'
-import { promisify } from 'node:util'
-import { medians, printFigures, printRatio, ROUNDS, startContender } from './harness.mjs'
+import { spawn, spawnSync } from 'node:child_process'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { median, printFigures, printRatio, ROUNDS, startContender } from './harness.mjs'
 
 const CONNECTIONS = 32
-const WARM_UP_SECONDS = 4
-const NAMES = ['no logger', 'pino', 'evlog', 'wideline']
+const WARM_UP_MS = 3000
+/** Short turns, so that a machine whose speed drifts treats every contender alike. */
+const TURN_MS = 100
+const TURNS = 20
+const ALIKE = 'pino, context and id'
+const NAMES = ['no logger', 'pino', ALIKE, 'evlog', 'wideline']
 
 /**
  * Server and wrk share one core where that can be arranged. On two, a server pays for waking wrk's
@@ -18,50 +22,65 @@ function pinToOneCore(pid) {
 async function startServer(framework, name) {
   const server = startContender('server', [framework, name])
   const { port } = await server.receive()
-  pinToOneCore(server.child.pid)
+  const url = `http://127.0.0.1:${port}/api/checkout`
+  const wrk = spawn('wrk', ['-t1', `-c${CONNECTIONS}`, '-d120s', url], { stdio: 'ignore' })
+  const killWrk = () => wrk.kill('SIGKILL')
+  process.on('exit', killWrk)
+  for (const { pid } of [server.child, wrk]) pinToOneCore(pid)
   let last
-  let loads = 0
   return {
-    /** Gives the CPU microseconds for each request since the last call. */
-    async load(seconds) {
-      const url = `http://127.0.0.1:${port}/api/checkout`
-      const running = promisify(execFile)('wrk', ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, url])
-      pinToOneCore(running.child.pid)
-      const { stdout } = await running.catch((error) => {
-        throw error.code === 'ENOENT' ? new Error('wrk is not on PATH: apt-get install wrk') : error
-      })
-      if (stdout.includes('Non-2xx')) throw new Error(`${name} on ${framework} failed requests`)
-      loads++
+    /** Lets wrk run for a while, and gives the CPU microseconds for each request of that while. */
+    async turn(ms) {
+      wrk.kill('SIGCONT')
+      await sleep(ms)
+      wrk.kill('SIGSTOP')
+      await sleep(5)
       server.child.send('read')
       const before = last
       last = await server.receive()
       return before && (last.cpu - before.cpu) / (last.served - before.served)
     },
-    stop() {
+    async stop() {
+      killWrk()
+      process.off('exit', killWrk)
+      if (!(await fetch(url)).ok) throw new Error(`${name} on ${framework} fails requests`)
+      server.child.send('read')
+      const { served } = await server.receive()
       server.child.disconnect()
-      // Loggers differ on the requests that wrk leaves open each time it stops.
-      return name === 'no logger'
-        ? server.expectLines(0)
-        : server.expectLines(last.served, loads * CONNECTIONS)
+      // Loggers differ on the requests that wrk leaves open when it stops.
+      await (name === 'no logger' ? server.expectLines(0) : server.expectLines(served, CONNECTIONS))
     },
   }
 }
 
-export async function serverSection(framework) {
+/** Each round has new processes, since no two are compiled quite alike. */
+async function measureRound(framework) {
   const servers = {}
   for (const name of NAMES) {
     servers[name] = await startServer(framework, name)
-    await servers[name].load(WARM_UP_SECONDS)
+    await servers[name].turn(WARM_UP_MS)
   }
-  const { 'no logger': base, ...totals } = await medians(
-    NAMES,
-    (name) => servers[name].load(1),
-    ROUNDS * 3,
-  )
+  const turns = []
+  for (let count = 0; count < TURNS; count++) {
+    const costs = {}
+    for (const name of count % 2 ? NAMES.toReversed() : NAMES) {
+      costs[name] = await servers[name].turn(TURN_MS)
+    }
+    turns.push(costs)
+  }
   for (const server of Object.values(servers)) await server.stop()
-  const added = Object.fromEntries(
-    Object.entries(totals).map(([name, total]) => [name, total - base]),
-  )
+  return turns
+}
+
+export async function serverSection(framework) {
+  if (spawnSync('wrk', ['--version']).error)
+    throw new Error('wrk is not on PATH: apt-get install wrk')
+  const turns = []
+  for (let round = 0; round < ROUNDS; round++) turns.push(...(await measureRound(framework)))
+  const base = median(turns.map((costs) => costs['no logger']))
+  const addedBy = (name) => median(turns.map((costs) => costs[name] - costs['no logger']))
+  const added = Object.fromEntries(NAMES.slice(1).map((name) => [name, addedBy(name)]))
   printFigures(`${framework}: µs of CPU added to a request that costs ${base.toFixed(1)}`, added)
   printRatio('wideline / pino', added.wideline / added.pino, 1)
+  console.log(`  wideline / ${ALIKE}: ${(added.wideline / added[ALIKE]).toFixed(2)}`)
 }

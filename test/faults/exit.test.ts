@@ -98,3 +98,27 @@ test('with no call of initLogger, output is a tree outside production', async ()
   })
   expect(stdout).toMatch(/INFO {2}\[app\] hi\n {2}└─ a: 1\n$/)
 })
+
+test.each([
+  ['the turn ends', '', 0],
+  ['the process exits at once', 'process.exit(3)', 3],
+  ['an exception is not caught', 'throw new Error("late")', 1],
+  ['a flush is followed by SIGKILL', 'flush().then(() => process.kill(process.pid, 9))', null],
+])('a request’s line is written, in its place, when %s', async (_name, ending, code) => {
+  const ended = await runScript(`
+    import { createServer } from 'node:http'
+    import { flush, log } from 'wideline'
+    import { withLogger } from 'wideline/node'
+    const server = createServer(withLogger((req, res) => {
+      res.on('finish', () => {
+        if (req.url === '/first') return log.info('between')
+        server.close()
+        ${ending}
+      })
+      res.setHeader('connection', 'close').end()
+    })).listen(0, '127.0.0.1', async () => {
+      for (const path of ['/first', '/last']) await fetch('http://127.0.0.1:' + server.address().port + path)
+    })`)
+  const lines = parseLines(ended.stdout).map(({ path, message }) => path ?? message)
+  expect([ended.code, lines]).toEqual([code, ['/first', 'between', '/last']])
+})

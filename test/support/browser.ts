@@ -20,7 +20,7 @@ export function launchBrowser() {
 
 /** Bundles a module against the built package, with no setting that a user would not have. */
 export async function bundle(contents, options = {}) {
-  const { outputFiles } = await build({
+  const { outputFiles, warnings } = await build({
     stdin: { contents, resolveDir: root },
     bundle: true,
     format: 'esm',
@@ -28,5 +28,6 @@ export async function bundle(contents, options = {}) {
     logLevel: 'silent',
     ...options,
   })
+  if (warnings.length > 0) throw new Error(`The bundler warns: ${warnings[0].text}`)
   return outputFiles[0].text
 }

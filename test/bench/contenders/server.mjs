@@ -1,4 +1,5 @@
 // One route, which logs the same fields in each logger's own way.
+import { AsyncLocalStorage } from 'node:async_hooks'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { cartOf, cpuMicroseconds, PINO_OPTIONS, paymentOf, userOf } from './work.mjs'
@@ -7,8 +8,11 @@ const [framework, name] = process.argv.slice(2)
 const isWide = name === 'wideline' || name === 'evlog'
 const wide = isWide && (await import(`${name}/${framework}`))
 const plugin = wide && (wide.withLogger ?? wide.evlog)
-const pino = name === 'pino' && (await import('pino')).default
+const pino = name.startsWith('pino') && (await import('pino')).default
 if (name === 'evlog') (await import('evlog')).initLogger()
+
+// What wideline does beside logging: `useLogger()` works anywhere, and the response names its id.
+const context = name === 'pino, context and id' && new AsyncLocalStorage()
 
 let served = 0
 
@@ -32,6 +36,12 @@ const SERVERS = {
           customSuccessObject: (_req, res, line) => Object.assign(line, res.locals.fields),
         }),
       )
+    if (context) {
+      app.use((req, res, next) => {
+        res.setHeader('x-request-id', req.id)
+        context.run(req.log, next)
+      })
+    }
     app.get('/api/checkout', (req, res) => {
       res.locals.fields = work(req.log)
       res.json({ ok: true })
@@ -46,12 +56,14 @@ const SERVERS = {
       const logger = pino(PINO_OPTIONS)
       app.use(async (c, next) => {
         const startedAt = performance.now()
-        await next()
+        const requestId = randomUUID()
+        if (context) c.env.outgoing.setHeader('x-request-id', requestId)
+        await (context ? context.run(logger, next) : next())
         const line = {
           method: c.req.method,
           path: c.req.path,
           status: c.res.status,
-          requestId: randomUUID(),
+          requestId,
           durationMs: performance.now() - startedAt,
         }
         logger.info(Object.assign(line, c.get('fields')))
@@ -90,6 +102,12 @@ const SERVERS = {
         }
         request.log.info(Object.assign(line, request.fields))
         done()
+      })
+    }
+    if (context) {
+      app.addHook('onRequest', (request, reply, done) => {
+        reply.header('x-request-id', request.id)
+        context.run(request.log, done)
       })
     }
     app.get('/api/checkout', async (request) => {

@@ -12,7 +12,7 @@ import {
 } from '@wideline/core/toolkit'
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify'
 import type {} from 'pino'
-import { addPinoFace } from './pino-face.ts'
+import { withPinoFace } from './pino-face.ts'
 
 export { useLogger } from '@wideline/core/toolkit'
 
@@ -52,9 +52,10 @@ async function register(app: FastifyInstance, options: MiddlewareOptions): Promi
 
     const request = middleware.start({ method: req.method, path, headers: raw.headers })
     req[LOGGED] = request
-    req.log = addPinoFace(request.logger) as never
+    const logger = withPinoFace(request.logger)
+    req.log = logger as never
     watchNodeResponse(request, raw, reply.raw, () => req.routeOptions.url)
-    runWithNodeRequest(request.logger, raw, done)
+    runWithNodeRequest(logger, raw, done)
   })
   app.addHook('onError', (req: LoggedRequest, _reply, error, done) => {
     req[LOGGED]?.captureError(error)

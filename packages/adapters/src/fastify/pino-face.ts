@@ -1,6 +1,6 @@
 // Fastify and its plugins call `request.log` as they would call pino.
 import { format } from 'node:util'
-import { getConfig, mergeFields, scopeOf } from '@wideline/core/internal'
+import { getConfig, mergeFields, SCOPE, scopeOf } from '@wideline/core/internal'
 import { isError, isRecord, type LogLevel, sanitize, toText } from '@wideline/core/portable'
 import type { RequestLogger } from '@wideline/core/toolkit'
 
@@ -64,7 +64,7 @@ function write(base: Methods, level: LogLevel, args: unknown[], bindings?: objec
 
 const BASE: unique symbol = Symbol('methods')
 const BINDINGS: unique symbol = Symbol('bindings')
-type Face = RequestLogger & Record<string, unknown> & { [BASE]: Methods; [BINDINGS]?: object }
+type Face = RequestLogger & Record<string, unknown> & { [BASE]: RequestLogger; [BINDINGS]?: object }
 
 function methodOf(base: Methods, level: LogLevel, bindings?: object): Methods[LogLevel] {
   return (...args: unknown[]) => write(base, level, args, bindings)
@@ -82,26 +82,35 @@ function getBindings(this: Face): object {
 }
 
 function child(this: Face, more: object): RequestLogger {
-  return addPinoFace({ ...this, ...this[BASE] }, { ...this[BINDINGS], ...more })
+  return withPinoFace(this[BASE], { ...this[BINDINGS], ...more })
 }
 
-/** Adds pino's call forms to a request logger, in place, so that `useLogger()` gives the same object. */
-export function addPinoFace(logger: RequestLogger, bindings?: object): RequestLogger {
-  const { debug, info, warn, error, fatal } = logger
-  const base = { debug, info, warn, error, fatal }
-  const face = logger as Face
-  face[BASE] = base
-  face[BINDINGS] = bindings
-  face.trace = face.debug = methodOf(base, 'debug', bindings)
-  face.info = methodOf(base, 'info', bindings)
-  face.warn = methodOf(base, 'warn', bindings)
-  face.error = methodOf(base, 'error', bindings)
-  face.fatal = methodOf(base, 'fatal', bindings)
-  face.silent = silent
-  face.level = 'debug'
-  face.isLevelEnabled = isLevelEnabled
-  face.bindings = getBindings
-  face.setBindings = logger.set
-  face.child = child
+/** The request's logger, with pino's call forms too. One literal, since adding to an object is slow. */
+export function withPinoFace(base: RequestLogger, bindings?: object): RequestLogger {
+  const debug = methodOf(base, 'debug', bindings)
+  const face: Face = {
+    set: base.set,
+    log: base.log,
+    setLevel: base.setLevel,
+    getContext: base.getContext,
+    scrub: base.scrub,
+    emit: base.emit,
+    fork: base.fork,
+    trace: debug,
+    debug,
+    info: methodOf(base, 'info', bindings),
+    warn: methodOf(base, 'warn', bindings),
+    error: methodOf(base, 'error', bindings),
+    fatal: methodOf(base, 'fatal', bindings),
+    silent,
+    level: 'debug',
+    isLevelEnabled,
+    bindings: getBindings,
+    setBindings: base.set,
+    child,
+    [BASE]: base,
+    [BINDINGS]: bindings,
+    [SCOPE as symbol]: scopeOf(base),
+  }
   return face
 }

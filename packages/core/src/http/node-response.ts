@@ -37,12 +37,13 @@ export function watchNodeResponse(
     if (res.errored) request.captureError(res.errored)
     // A server that fails in mid-response cuts the connection itself; that is not the client leaving.
     const isCutByServer = scope.error !== undefined && !socket?.readableEnded && !socket?.errored
-    endRequest(scope, {
+    const outcome = {
       status: isComplete || res.headersSent ? res.statusCode : isCutByServer ? 500 : 499,
       aborted: !isComplete && !isCutByServer,
       route: getRoute?.(),
       headers: () => res.getHeaders(),
-    })
+    }
+    endRequest(scope, outcome, true)
   }
   const onClose = (): void => end(false)
 

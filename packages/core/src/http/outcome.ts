@@ -49,14 +49,14 @@ function statusOfFailure(error: unknown): number {
 }
 
 /** Emits a request's event without making a promise. */
-export function endRequest(scope: Scope | undefined, outcome: Outcome): void {
+export function endRequest(scope: Scope | undefined, outcome: Outcome, mayWait?: boolean): void {
   if (!scope || scope.isClosed) return
   const { error, aborted, route, headers } = outcome
   const hasFailed = error !== undefined && error !== null
   if (hasFailed) captureError(scope, error)
   if (!aborted && suspects.has(scope)) writeError(scope, 'error', suspects.get(scope))
   const status = outcome.status ?? (aborted ? 499 : hasFailed ? statusOfFailure(error) : 200)
-  closeScope(scope, { status, aborted, route, responseHeaders: headers })
+  closeScope(scope, { status, aborted, route, responseHeaders: headers, mayWait })
 }
 
 export function finishRequest(scope: Scope, outcome: Outcome): Promise<WideEvent | null> {

@@ -2,17 +2,21 @@
 import { type Config, getConfig } from '../config.ts'
 import type { WideEvent } from '../event.ts'
 import { type HeaderSource, headersForHooks } from '../http/headers.ts'
+import { isAtLeast } from '../level.ts'
 import { print } from '../output/print.ts'
 import { report, reportDropped } from '../report.ts'
 import { sanitizeOwnEvent } from '../sanitize/fast-path.ts'
 import { sanitize, sanitizeEvent } from '../sanitize/sanitize.ts'
+import { timestamp } from '../stamps.ts'
 import { counters } from '../stats.ts'
 import { assemble, type Draft } from './assemble.ts'
 import { deliver } from './deliver.ts'
+import { isExiting } from './exit.ts'
 import { beginWork, holdPlatform, type WaitUntil } from './flush.ts'
 import type { EnrichContext, HookLayer, Hooks, TailSamplingContext } from './hooks.ts'
 import { applyPayloadSanitizer } from './payload-sanitizer.ts'
 import { runHooks } from './run-hooks.ts'
+import { atEndOfTurn, catchUp } from './turn.ts'
 
 /** What events from one request, job or logger have in common. */
 export interface Origin {
@@ -31,6 +35,8 @@ export interface Shipment extends Draft {
   responseHeaders?: HeaderSource | (() => HeaderSource)
   /** Every plain object and list in it is wideline's own copy, which may be masked in place. */
   isOwn?: boolean
+  /** Nobody needs the result at once. */
+  mayWait?: boolean
   /** For events that were sampled where they came from. */
   skipSampling?: boolean
   /** Stands in for the usual console line. */
@@ -84,15 +90,17 @@ function show({ shipment, config, hooks }: Trip, event: WideEvent, json?: Uint8A
   }
 }
 
+/** A hook may put the app's objects on the event. */
+function isUntouched({ shipment, hooks }: Trip): boolean {
+  const hasHooks = hooks.enrichers.length + hooks.keepers.length > 0 || hooks.payloadSanitizer
+  return shipment.isOwn === true && !shipment.onTaken && !hasHooks
+}
+
 function dispatch(trip: Trip, raw: WideEvent): void {
   const { shipment, origin, hooks } = trip
-  // A hook may have put the app's objects on the event.
-  const isOwn =
-    shipment.isOwn &&
-    !shipment.onTaken &&
-    hooks.enrichers.length + hooks.keepers.length === 0 &&
-    !hooks.payloadSanitizer
-  const json = isOwn ? sanitizeOwnEvent(raw, hooks.redaction, origin.scrubbed) : undefined
+  const json = isUntouched(trip)
+    ? sanitizeOwnEvent(raw, hooks.redaction, origin.scrubbed)
+    : undefined
   const event = json ? raw : sanitizeEvent(raw, hooks.redaction, origin.scrubbed)
   if (hooks.drains.length === 0) {
     counters.emitted++
@@ -183,6 +191,27 @@ function hooksFor(origin: Origin, config: Config): Hooks {
   return nesting < MAX_NESTING ? hooks : { ...hooks, keepers: [], enrichers: [], drains: [] }
 }
 
+/** True when all that lies ahead is a line in stdout's buffer, so that no one can tell if it waits. */
+function canWait(trip: Trip): boolean {
+  const { shipment, config, hooks } = trip
+  const isBuffered = config.output === 'stdout' && !config.pretty && !config.silent && !hooks.print
+  const isUrgent = !shipment.mayWait || isAtLeast(shipment.level, 'error') || isExiting()
+  return !isUrgent && isBuffered && hooks.drains.length === 0 && isUntouched(trip)
+}
+
+function travel(trip: Trip): void {
+  nesting++
+  try {
+    decide(trip)
+  } catch (error) {
+    reportDropped(1, 'an event could not be built', error)
+    if (trip.result === undefined) arrive(trip, null)
+  } finally {
+    nesting--
+  }
+  if (trip.result === undefined) trip.endWork = beginWork()
+}
+
 /**
  * Sends an event down the road. It never throws. Gives the sanitized event, or null when sampling
  * dropped it or an async hook still has it.
@@ -203,15 +232,12 @@ export function send(shipment: Shipment, origin: Origin): WideEvent | null {
     release: origin.waitUntil && holdPlatform(origin.waitUntil),
     endWork: undefined,
   }
-  nesting++
-  try {
-    decide(trip)
-  } catch (error) {
-    reportDropped(1, 'an event could not be built', error)
-    if (trip.result === undefined) arrive(trip, null)
-  } finally {
-    nesting--
+  if (shipment.facts && canWait(trip)) {
+    shipment.facts.timestamp ??= timestamp(config)
+    atEndOfTurn(() => travel(trip))
+  } else {
+    catchUp()
+    travel(trip)
   }
-  if (trip.result === undefined) trip.endWork = beginWork()
   return trip.result ?? null
 }

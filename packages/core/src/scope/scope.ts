@@ -42,6 +42,7 @@ export interface Ending {
   aborted?: boolean
   route?: string
   responseHeaders?: Shipment['responseHeaders']
+  mayWait?: boolean
 }
 
 export function openScope(fields: Fields, origin: Origin, emitsLines = false): Scope {
@@ -121,6 +122,7 @@ export function closeScope(scope: Scope, ending: Ending): WideEvent | null {
   const status = ending.status ?? fields.status
   const hasFailed = scope.error !== undefined || (typeof status === 'number' && status >= 500)
   const facts: Facts = {
+    timestamp: undefined,
     method: fields.method,
     path: fields.path,
     route: ending.route,
@@ -138,6 +140,7 @@ export function closeScope(scope: Scope, ending: Ending): WideEvent | null {
       // An error's cause is the app's object.
       isOwn: scope.error === undefined,
       responseHeaders: ending.responseHeaders,
+      mayWait: ending.mayWait,
       onDone: (event, delivery) => settle(scope, event, delivery),
     },
     // The scope has held the platform since it opened.
