@@ -1,0 +1,75 @@
+const pages = (links) => Object.entries(links).map(([text, link]) => ({ text, link }))
+
+const sidebar = {
+  Start: {
+    'Getting started': '/getting-started',
+    Concepts: '/concepts',
+    Options: '/options',
+    'Moving from evlog or pino-http': '/migrating',
+    'Review checklist': '/review',
+  },
+  Frameworks: {
+    Express: '/frameworks/express',
+    Hono: '/frameworks/hono',
+    Fastify: '/frameworks/fastify',
+    aidd: '/frameworks/aidd',
+    'Next.js': '/frameworks/next',
+    Nuxt: '/frameworks/nuxt',
+    Nitro: '/frameworks/nitro',
+    'TanStack Start': '/frameworks/tanstack-start',
+    SvelteKit: '/frameworks/sveltekit',
+    'React Router': '/frameworks/react-router',
+    NestJS: '/frameworks/nestjs',
+    Elysia: '/frameworks/elysia',
+    'Cloudflare Workers': '/frameworks/workers',
+    'Bun, Deno and fetch': '/frameworks/fetch',
+    'node:http': '/frameworks/node',
+    'Your own adapter': '/frameworks/your-own',
+  },
+  'Browser and actions': {
+    'In the browser': '/actions/browser',
+    'The ingest route': '/actions/ingest',
+    'On the server': '/actions/server',
+    'Rules and RxJS sampling': '/actions/sampling',
+    Schemas: '/actions/schemas',
+  },
+  Drains: {
+    'Drains and the pipeline': '/drains/',
+    'Files and the spool': '/drains/fs',
+    Axiom: '/drains/axiom',
+    'Better Stack': '/drains/better-stack',
+    ClickHouse: '/drains/clickhouse',
+    Datadog: '/drains/datadog',
+    HTTP: '/drains/http',
+    HyperDX: '/drains/hyperdx',
+    Loki: '/drains/loki',
+    OTLP: '/drains/otlp',
+    PostHog: '/drains/posthog',
+    Sentry: '/drains/sentry',
+  },
+  Tools: {
+    'The command': '/command',
+    'The viewer': '/viewer',
+    Enrichers: '/enrichers',
+    'Vite plugin': '/vite',
+    'AI SDK': '/ai',
+    Testing: '/testing',
+  },
+  'In production': {
+    Privacy: '/privacy',
+    'Guarantees and limits': '/guarantees',
+    'Scaling out': '/scaling',
+    Performance: '/performance',
+  },
+}
+
+export default {
+  title: 'wideline',
+  description: 'One structured, redacted event for each request, job or browser action',
+  head: [['link', { rel: 'icon', href: 'data:,' }]],
+  themeConfig: {
+    search: { provider: 'local' },
+    nav: pages({ Manual: '/getting-started', Options: '/options' }),
+    sidebar: Object.entries(sidebar).map(([text, links]) => ({ text, items: pages(links) })),
+  },
+}

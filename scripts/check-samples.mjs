@@ -1,0 +1,68 @@
+// Type-checks the TypeScript samples of the manual, the README and SKILL.md against the build.
+// A sample whose page or tab is named like an example is checked there, with the real framework.
+// A first line such as `// lib/wideline.ts` is its path, so that a page's samples can import it.
+import { spawnSync } from 'node:child_process'
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import { root } from './entries.mjs'
+import { copyPackageInto, folderOf, NO_TELEMETRY } from './examples.mjs'
+import { installIfNeeded } from './install.mjs'
+
+const compilerOptions = {
+  ...{ strict: true, noEmit: true, skipLibCheck: true, target: 'es2022', jsx: 'react-jsx' },
+  ...{ module: 'esnext', moduleResolution: 'bundler', moduleDetection: 'force' },
+  ...{ experimentalDecorators: true, types: ['node'] },
+}
+
+const pages = readdirSync(`${root}apps/docs`, { recursive: true })
+  .filter((path) => path.endsWith('.md') && !path.includes('node_modules'))
+  .map((path) => `apps/docs/${path}`)
+
+function samplesOf(page) {
+  const text = readFileSync(root + page, 'utf8')
+  return [...text.matchAll(/^```(tsx?)(?: \[(.+)\])?\n([^]*?)^```/gm)].map((match) => {
+    const [, extension, tab, code] = match
+    const line = text.slice(0, match.index).split('\n').length
+    const name = (tab ?? basename(page, '.md')).toLowerCase().replaceAll(' ', '-')
+    const file = /^\/\/ (\S+\.tsx?)\b/.exec(code)?.[1] ?? `line-${line}.${extension}`
+    const example = existsSync(join(folderOf(name), 'package.json')) ? name : undefined
+    // The blank lines make tsc's line numbers those of the page.
+    return { example, path: join(page, file), code: '\n'.repeat(line) + code }
+  })
+}
+
+function run(script, args, cwd) {
+  const env = { ...process.env, ...NO_TELEMETRY }
+  return spawnSync(process.execPath, [script, ...args], { cwd, env, stdio: 'inherit' }).status === 0
+}
+
+function check(example, samples) {
+  const project = example ? folderOf(example) : root
+  if (example) {
+    installIfNeeded(project)
+    copyPackageInto(project)
+  }
+  const config = { compilerOptions, include: ['**/*'] }
+  if (example === 'nuxt') {
+    // Nuxt writes the types of its auto-imports and of its modules' config keys.
+    if (!run('node_modules/nuxt/bin/nuxt.mjs', ['prepare', '--logLevel=silent'], project)) return false
+    config.files = ['../.nuxt/nuxt.node.d.ts', '../.nuxt/types/nitro.d.ts']
+  }
+  const folder = join(project, '.samples')
+  rmSync(folder, { recursive: true, force: true })
+  for (const { path, code } of [...samples, { path: 'tsconfig.json', code: JSON.stringify(config) }]) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true })
+    writeFileSync(join(folder, path), code)
+  }
+  const hasPassed = run(`${root}node_modules/typescript/bin/tsc`, [], folder)
+  rmSync(folder, { recursive: true })
+  return hasPassed
+}
+
+const samples = [...pages, 'README.md', 'SKILL.md'].flatMap(samplesOf)
+for (const example of new Set(samples.map((sample) => sample.example))) {
+  const own = samples.filter((sample) => sample.example === example)
+  const hasPassed = check(example, own)
+  console.log(`${hasPassed ? 'ok    ' : 'FAILED'} ${own.length} in ${example ?? 'the root'}`)
+  if (!hasPassed) process.exitCode = 1
+}

@@ -1,0 +1,60 @@
+// Whatever has source under packages/adapters or the drains' services has all that goes with it.
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { root } from '../../scripts/entries.mjs'
+
+/** `null` for an adapter that serves a runtime, and no npm package. */
+const PEERS = {
+  ...{ node: null, fetch: null, workers: null, nestjs: '@nestjs/core', sveltekit: '@sveltejs/kit' },
+  ...{ nitro: 'nitropack', 'nitro/v3': 'nitro' },
+}
+
+const read = (path) => readFileSync(root + path, 'utf8')
+const manifest = JSON.parse(read('package.json'))
+const siteConfig = read('apps/docs/.vitepress/config.mjs')
+const frameworkTests = readdirSync(`${root}test/frameworks`)
+  .filter((file) => file.endsWith('.test.ts'))
+  .map((file) => read(`test/frameworks/${file}`))
+  .join('')
+
+const adapters = readdirSync(`${root}packages/adapters/src`, { recursive: true })
+  .filter((file) => file.endsWith('index.ts'))
+  .map((file) => file.replaceAll('\\', '/').replace('/index.ts', ''))
+const services = readdirSync(`${root}packages/drains/src/services`)
+  .filter((file) => !file.endsWith('.test.ts'))
+  .map((file) => file.replace('.ts', ''))
+
+function lacking(parts) {
+  return Object.keys(parts).filter((name) => !parts[name])
+}
+
+function pageParts(page, entry) {
+  const path = `apps/docs/${page}.md`
+  return {
+    export: manifest.exports[`./${entry}`],
+    page: existsSync(root + path) && read(path).includes(`'wideline/${entry}'`),
+    'link in the sidebar': siteConfig.includes(`'/${page}'`),
+  }
+}
+
+test.each([
+  ...adapters.map((entry) => [entry.replace('/', '-'), entry]),
+  ['tanstack-start', 'nitro/v3'],
+])('the %s adapter is complete', (name, entry) => {
+  const peer = entry in PEERS ? PEERS[entry] : entry
+  const isOptionalPeer =
+    manifest.peerDependencies[peer] && manifest.peerDependenciesMeta[peer]?.optional
+  expect(
+    lacking({
+      ...pageParts(`frameworks/${name === 'nitro-v3' ? 'nitro' : name}`, entry),
+      'optional peer': peer === null || isOptionalPeer,
+      example: existsSync(`${root}examples/${name}`),
+      script: manifest.scripts[`example:${name}`]?.endsWith(`example.mjs ${name}`),
+      'conformance run': frameworkTests.includes(`checkExample('${name}'`),
+    }),
+  ).toEqual([])
+})
+
+test.each(services)('the %s drain is complete', (name) => {
+  expect(lacking(pageParts(`drains/${name}`, name))).toEqual([])
+})
