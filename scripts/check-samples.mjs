@@ -20,7 +20,7 @@ const pages = readdirSync(`${root}apps/docs`, { recursive: true })
 
 function samplesOf(page) {
   const text = readFileSync(root + page, 'utf8')
-  return [...text.matchAll(/^```(tsx?)(?: \[(.+)\])?\n([^]*?)^```/gm)].map((match) => {
+  return [...text.matchAll(/^```(tsx?)(?: \[([^\]]+)\])?\n(.*?)^```/gms)].map((match) => {
     const [, extension, tab, code] = match
     const line = text.slice(0, match.index).split('\n').length
     const name = (tab ?? basename(page, '.md')).toLowerCase().replaceAll(' ', '-')
@@ -45,12 +45,16 @@ function check(example, samples) {
   const config = { compilerOptions, include: ['**/*'] }
   if (example === 'nuxt') {
     // Nuxt writes the types of its auto-imports and of its modules' config keys.
-    if (!run('node_modules/nuxt/bin/nuxt.mjs', ['prepare', '--logLevel=silent'], project)) return false
+    if (!run('node_modules/nuxt/bin/nuxt.mjs', ['prepare', '--logLevel=silent'], project))
+      return false
     config.files = ['../.nuxt/nuxt.node.d.ts', '../.nuxt/types/nitro.d.ts']
   }
   const folder = join(project, '.samples')
   rmSync(folder, { recursive: true, force: true })
-  for (const { path, code } of [...samples, { path: 'tsconfig.json', code: JSON.stringify(config) }]) {
+  for (const { path, code } of [
+    ...samples,
+    { path: 'tsconfig.json', code: JSON.stringify(config) },
+  ]) {
     mkdirSync(dirname(join(folder, path)), { recursive: true })
     writeFileSync(join(folder, path), code)
   }

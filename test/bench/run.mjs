@@ -32,11 +32,13 @@ const SECTIONS = {
   hono: () => serverSection('hono'),
   fastify: () => serverSection('fastify'),
   async sampling() {
-    const us = await valuesOf('event', ['kept', 'sampled out'], EVENTS, (name) =>
+    const us = await valuesOf('event', ['fields alone', 'kept', 'sampled out'], EVENTS, (name) =>
       name === 'kept' ? EVENTS : 0,
     )
     printFigures('A request, kept and sampled out: µs of CPU', us)
     printRatio('sampled out / kept', us['sampled out'] / us.kept, 0.3)
+    const added = (name) => us[name] - us['fields alone']
+    printRatio('the same, less building the fields', added('sampled out') / added('kept'), 0.3)
   },
   async ingest() {
     const us = await valuesOf('ingest', ['parse and write', 'wideline'], 4000, () => 4000 * 50)

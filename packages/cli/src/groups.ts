@@ -22,6 +22,7 @@ export interface Groups {
 interface Tally {
   count: number
   failures: number
+  /** Keyed by `toKey`. */
   weightByDuration: Map<number, number>
 }
 
@@ -29,16 +30,28 @@ export const MAX_GROUPS = 10_000
 export const OTHER_GROUP = '(other)'
 const MAX_DISTINCT_DURATIONS = 250_000
 
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => 10 ** exponent)
+
+/** A Map finds small integers several times faster, and most durations are whole hundredths. */
+function toKey(durationMs: number): number {
+  const hundredths = Math.round(durationMs * 100) | 0
+  return hundredths >= 0 && hundredths / 100 === durationMs ? hundredths : -durationMs
+}
+
+const fromKey = (key: number): number => (key < 0 ? -key : key / 100)
+
 export function roundTo(digits: number, value: number): number {
   if (value < 1e-6) return 0
   const exponent = Math.floor(Math.log10(value)) + 1 - digits
-  const scale = 10 ** Math.abs(exponent)
+  const scale = POWERS_OF_TEN[Math.abs(exponent)] ?? 10 ** Math.abs(exponent)
   return exponent < 0 ? Math.round(value * scale) / scale : Math.round(value / scale) * scale
 }
 
 /** The nearest-rank method: the least duration that this share of the weight does not exceed. */
 function percentilesOf({ weightByDuration }: Tally, shares: number[]): (number | null)[] {
-  const sorted = [...weightByDuration].sort(([a], [b]) => a - b)
+  const sorted = [...weightByDuration]
+    .map(([key, weight]) => [fromKey(key), weight] as const)
+    .sort(([a], [b]) => a - b)
   const total = sorted.reduce((sum, [, weight]) => sum + weight, 0)
   return shares.map((share) => {
     // A hair less, since 0.95 * 20 need not be exactly 19.
@@ -76,7 +89,7 @@ export function createGroups(): Groups {
   }
 
   function addDuration({ weightByDuration }: Tally, durationMs: number, weight: number): void {
-    const key = digits === undefined ? durationMs : roundTo(digits, durationMs)
+    const key = toKey(digits === undefined ? durationMs : roundTo(digits, durationMs))
     const before = weightByDuration.get(key)
     if (before === undefined) distinct++
     weightByDuration.set(key, (before ?? 0) + weight)
@@ -88,7 +101,7 @@ export function createGroups(): Groups {
     for (const tally of tallies.values()) {
       const finer = tally.weightByDuration
       tally.weightByDuration = new Map()
-      for (const [duration, weight] of finer) addDuration(tally, duration, weight)
+      for (const [key, weight] of finer) addDuration(tally, fromKey(key), weight)
     }
   }
 

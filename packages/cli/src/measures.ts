@@ -1,9 +1,22 @@
 // What the command and the viewer both read off an event. A line in a file may hold anything.
 import type { Fields } from '@wideline/core/portable'
 
+const AS_WRITTEN = /^\d{4}-\d\d-\d\dT([01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}Z$/
+let lastMinute = { text: '-', startsAt: 0 }
+
+/** `Date.parse` is slow, so it runs once for each minute of events. */
+function parseTime(text: string): number {
+  if (!AS_WRITTEN.test(text)) return Date.parse(text)
+  const minute = text.slice(0, 16)
+  if (minute !== lastMinute.text) lastMinute = { text: minute, startsAt: Date.parse(`${minute}Z`) }
+  const digit = (at: number): number => text.charCodeAt(at) - 48
+  const seconds = digit(17) * 10 + digit(18)
+  return lastMinute.startsAt + seconds * 1000 + digit(20) * 100 + digit(21) * 10 + digit(22)
+}
+
 /** Epoch milliseconds, or NaN. */
 export function timeOf({ timestamp }: Fields): number {
-  if (typeof timestamp === 'string') return Date.parse(timestamp)
+  if (typeof timestamp === 'string') return parseTime(timestamp)
   return typeof timestamp === 'number' ? timestamp : Number.NaN
 }
 

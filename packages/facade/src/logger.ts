@@ -6,7 +6,13 @@ import {
   type ServerLoggerOptions,
 } from '@wideline/events/server'
 
-export { takeEvery } from '@wideline/events'
+export {
+  type Event,
+  type EventConfig,
+  type Logger,
+  type LogPayload,
+  takeEvery,
+} from '@wideline/events'
 
 export interface LoggerOptions extends Omit<ClientLoggerOptions, 'endpoint'> {
   /** In a browser, the ingest route's URL. On a server, `console` or a function. */

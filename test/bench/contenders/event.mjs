@@ -87,6 +87,10 @@ const CONTENDERS = {
     const wideline = await import('wideline')
     return [wideEvents(wideline), wideline.flush]
   },
+  'fields alone'() {
+    const log = { set: (fields) => (log.last = fields) }
+    return [(n) => setAll(log, n)]
+  },
   kept: () => requestsAt(100),
   'sampled out': () => requestsAt(0),
 }

@@ -213,3 +213,14 @@ test('a shell pipe is the input, even an empty one', async () => {
   expect(parseLines(piped.stdout)).toMatchObject([{ path: '/api/checkout' }])
   expect(await shell('true | "$0" "$1" query')).toMatchObject({ code: 0, stdout: '', stderr: '' })
 })
+
+test('--since and --until cut at the millisecond, and durations keep every digit', async () => {
+  const times = ['10:00:59.998', '10:00:59.999', '10:01:00.000', '10:01:47.123', '10:01:47.124']
+  const durations = [1, 0.125, 1e10, 7.07, 2]
+  const events = times.map((time, n) =>
+    eventWith({ timestamp: `2026-01-02T${time}Z`, durationMs: durations[n], n }),
+  )
+  const range = ['--since', events[1].timestamp, '--until', events[4].timestamp]
+  const rows = await query(folderWith(events), ...range, '--group-by', 'n')
+  expect(rows.map(({ p50 }) => p50)).toEqual([0.125, 1e10, 7.07])
+})

@@ -61,7 +61,7 @@ function groupOf(event: Fields, keys: string[]): string | null {
   const values: string[] = []
   someAt(event, keys, (value) => values.push(textOf(value)) > MAX_GROUP_LENGTH)
   if (values.length === 0) return null
-  const group = values.join(',')
+  const group = values.length === 1 ? (values[0] as string) : values.join(',')
   // Copied, because a slice would keep the whole long string alive.
   return group.length > MAX_GROUP_LENGTH
     ? Buffer.from(`${group.slice(0, MAX_GROUP_LENGTH)}…`).toString()

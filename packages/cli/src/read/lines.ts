@@ -45,22 +45,27 @@ function createSplitter(encoding: Encoding, from: number): Splitter {
     lines.push(line)
   }
 
+  function split(chunk: Buffer, lines: Line[]): Line[] {
+    const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk
+    let at = 0
+    for (let end = encoding.findLineEnd(bytes, 0); end !== -1; ) {
+      take(lines, bytes, end, true)
+      at = end
+      end = encoding.findLineEnd(bytes, at)
+    }
+    // Of a line that is too long, only an odd byte is kept: it may be half of a UTF-16 line end.
+    if (heldAt + bytes.length - lineAt > MAX_LINE_BYTES)
+      at = bytes.length - ((bytes.length - at) % 2)
+    held = Buffer.from(bytes.subarray(at))
+    heldAt += at
+    return lines
+  }
+
   return {
     push(chunk) {
-      const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk
-      const lines: Line[] = []
-      let at = 0
-      for (let end = encoding.findLineEnd(bytes, 0); end !== -1; ) {
-        take(lines, bytes, end, true)
-        at = end
-        end = encoding.findLineEnd(bytes, at)
-      }
-      // Of a line that is too long, only an odd byte is kept: it may be half of a UTF-16 line end.
-      if (heldAt + bytes.length - lineAt > MAX_LINE_BYTES)
-        at = bytes.length - ((bytes.length - at) % 2)
-      held = Buffer.from(bytes.subarray(at))
-      heldAt += at
-      return lines
+      // The line that was held is finished on its own, so that the rest need not be copied.
+      const cut = chunk.indexOf(10) + 1
+      return split(chunk.subarray(cut), split(chunk.subarray(0, cut), []))
     },
     end() {
       const lines: Line[] = []
