@@ -14,6 +14,12 @@ const compilerOptions = {
   ...{ experimentalDecorators: true, types: ['node'] },
 }
 
+/** Where Nuxt cannot follow a module's types it makes them `any`, and every sample would pass. */
+const NUXT_PROBE = `// @ts-expect-error
+defineNuxtConfig({ wideline: { service: 1 } })
+// @ts-expect-error
+useLogger().missing()`
+
 const pages = readdirSync(`${root}apps/docs`, { recursive: true })
   .filter((path) => path.endsWith('.md') && !path.includes('node_modules'))
   .map((path) => `apps/docs/${path}`)
@@ -47,6 +53,9 @@ function check(example, samples) {
     // Nuxt writes the types of its auto-imports and of its modules' config keys.
     if (!run('node_modules/nuxt/bin/nuxt.mjs', ['prepare', '--logLevel=silent'], project))
       return false
+    config.extends = '../.nuxt/tsconfig.node.json'
+    config.exclude = []
+    samples.push({ path: 'probe.ts', code: NUXT_PROBE })
     config.files = ['../.nuxt/nuxt.node.d.ts', '../.nuxt/types/nitro.d.ts']
   }
   const folder = join(project, '.samples')

@@ -1,6 +1,6 @@
 import { aBoolean, aString, checkOptions } from '@wideline/core/portable'
 import { addPlugin, type NitroBuild, type NitroLoggerOptions } from '../nitro/module.ts'
-import { clientPluginSource, universalLogSource } from './templates.ts'
+import { clientPluginSource, typesSource, universalLogSource } from './templates.ts'
 
 export { useLogger } from '@wideline/core/toolkit'
 
@@ -14,6 +14,7 @@ interface AutoImport {
   name: string
   as?: string
   from: string
+  typeFrom?: string
 }
 
 /** The part of Nuxt's build-time object that is used, so that `@nuxt/kit` is not needed. */
@@ -38,7 +39,7 @@ interface Nuxt {
 }
 
 export interface NuxtModule {
-  (options: ModuleOptions | undefined, nuxt: object): void
+  (options: ModuleOptions, nuxt: object): void
   getMeta(): Promise<{ name: string; configKey: string }>
 }
 
@@ -47,6 +48,11 @@ const EVERYWHERE: AutoImport[] = [
   { name: 'parseError', from: 'wideline' },
   // h3 and Nuxt own the short name.
   { name: 'createError', as: 'createWidelineError', from: 'wideline' },
+]
+
+const IN_THE_APP: AutoImport[] = [
+  { name: 'setIdentity', from: 'wideline/client' },
+  { name: 'clearIdentity', from: 'wideline/client' },
 ]
 
 function addTemplate({ options }: Nuxt, filename: string, contents: string): string {
@@ -74,16 +80,15 @@ function setup(inline: ModuleOptions | undefined, given: object): void {
   nuxt.options.plugins.unshift({ src, mode: 'client' })
 
   const universalLog = addTemplate(nuxt, 'wideline/log.ts', universalLogSource)
+  const typeFrom = addTemplate(nuxt, 'wideline/types.ts', typesSource)
+  const typed = (imports: AutoImport[]): AutoImport[] => imports.map((it) => ({ ...it, typeFrom }))
   nuxt.hook('imports:extend', (imports) => {
-    imports.push(...EVERYWHERE, { name: 'log', from: universalLog })
-    for (const name of ['setIdentity', 'clearIdentity']) {
-      imports.push({ name, from: 'wideline/client' })
-    }
+    imports.push(...typed([...EVERYWHERE, ...IN_THE_APP]), { name: 'log', from: universalLog })
   })
   nuxt.hook('nitro:config', (config) => {
     if (config.imports === false) return
-    const imports = [...(config.imports?.imports ?? []), ...EVERYWHERE]
-    config.imports = { ...config.imports, imports: [...imports, { name: 'log', from: 'wideline' }] }
+    const own = typed([...EVERYWHERE, { name: 'log', from: 'wideline' }])
+    config.imports = { ...config.imports, imports: [...(config.imports?.imports ?? []), ...own] }
   })
   for (const hook of ['prepare:types', 'nitro:prepare:types'] as const) {
     nuxt.hook(hook, ({ references }) => references.push({ types: 'wideline/nitro' }))

@@ -34,3 +34,8 @@ export default defineNuxtPlugin({
 })
 `
 }
+
+/** Nuxt and Nitro type an auto-import by a path into node_modules, which TypeScript cannot follow. */
+export const typesSource = `export { createError, log, parseError, useLogger } from 'wideline'
+export { clearIdentity, setIdentity } from 'wideline/client'
+`
