@@ -72,3 +72,8 @@ test('-f waits for a file, and follows its name through a rotation and a truncat
     await expect.poll(() => numbersIn(output.stdout)).toEqual([1, 2, 3].slice(0, n))
   }
 })
+
+test('a duration that is no number is shown as a field', async () => {
+  const { stdout } = await runCli(['tail', folderWith([eventWith({ durationMs: null })])])
+  expect(stdout).toMatch(/\[shop\]\n.*durationMs: null/)
+})

@@ -119,7 +119,7 @@ export function formatPretty(event: Fields, { colors }: { colors: boolean }): st
   lift('tag', (tag) => paint(MAGENTA, tag))
   for (const key of ['operation', 'type', 'method', 'path']) lift(key)
   lift('status', (status) => paint(statusColor(event.status), status))
-  lift('durationMs', (ms) => paint(DIM, `in ${ms}ms`))
+  if (typeof rest.durationMs === 'number') lift('durationMs', (ms) => paint(DIM, `in ${ms}ms`))
   lift('message')
   if (rest.route === event.path) delete rest.route
   return [headline.join(' '), ...draw(toBranches(rest, paint), '  ', paint)].join('\n')
