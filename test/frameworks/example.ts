@@ -47,7 +47,9 @@ export async function startExample(name, { runtime = [process.execPath], env, on
       HOST: '127.0.0.1',
       POSTHOG_API_KEY: '',
       NO_COLOR: '1',
+      // With either of these, Nitro 3's server does not close gracefully.
       TEST: undefined,
+      CI: undefined,
       ...env,
     },
     // Miniflare stops workerd only if it gets the chance.
