@@ -147,6 +147,11 @@ describe('console output', () => {
     ])
   })
 
+  test('shows an error’s fix before its stack', () => {
+    const error = Object.assign(new Error('declined'), { fix: 'Try another card' })
+    expect(printPretty({ error })).toMatch(/Try another card\n.*stack:/)
+  })
+
   test('is coloured unless NO_COLOR is set', () => {
     vi.stubEnv('FORCE_COLOR', '1')
     vi.stubEnv('NO_COLOR', '')

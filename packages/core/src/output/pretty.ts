@@ -73,7 +73,10 @@ function toBranch(key: string, value: unknown, paint: Paint): Branch {
 }
 
 function toBranches(fields: Fields, paint: Paint): Branch[] {
-  return Object.entries(fields).map(([key, value]) => toBranch(key, value, paint))
+  // The stack goes last, or it would hide an error's why and fix.
+  return Object.entries(fields)
+    .sort(([a], [b]) => Number(a === 'stack') - Number(b === 'stack'))
+    .map(([key, value]) => toBranch(key, value, paint))
 }
 
 function draw(branches: Branch[], indent: string, paint: Paint): string[] {
