@@ -6,6 +6,7 @@ import { report, reportDropped } from '../report.ts'
 import { isExiting, onProcess } from '../road/exit.ts'
 import { getBuiltin, getProcess, setBackgroundTimeout } from '../runtime.ts'
 import { processWide } from '../state.ts'
+import { addWaiting, catchUp } from './waiting.ts'
 
 type Fs = typeof import('node:fs')
 
@@ -174,14 +175,29 @@ function writeLongLine(line: string | Uint8Array): void {
 
 /** Resolves once stdout has taken every line so far. */
 export function stdoutDrained(): Promise<void> {
+  catchUp()
   flushStdout()
   if (out.backlogBytes === 0) return Promise.resolve()
   return new Promise((resolve) => out.onDrained.push(resolve))
 }
 
-function flushAtEndOfTurn(): void {
+function endTurn(): void {
+  catchUp()
   out.isScheduled = false
   flushStdout()
+}
+
+function scheduleEndOfTurn(): void {
+  if (out.isScheduled) return
+  out.isScheduled = true
+  onProcess('exit', endTurn)
+  ;(globalThis.setImmediate ?? setTimeout)(endTurn)
+}
+
+/** Runs `step`, which writes a line, just before this turn's lines go out. */
+export function writeLater(step: () => void): void {
+  addWaiting(step)
+  scheduleEndOfTurn()
 }
 
 function isFull(): boolean {
@@ -201,11 +217,7 @@ export function writeLine(line: string | Uint8Array, atOnce: boolean): boolean {
     }
     if (!gather(line)) writeLongLine(line)
   }
-  if (!out.isScheduled) {
-    out.isScheduled = true
-    onProcess('exit', flushStdout)
-    ;(globalThis.setImmediate ?? setTimeout)(flushAtEndOfTurn)
-  }
+  scheduleEndOfTurn()
   if (atOnce || isExiting()) flushStdout()
   return true
 }

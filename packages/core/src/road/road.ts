@@ -4,6 +4,8 @@ import type { WideEvent } from '../event.ts'
 import { type HeaderSource, headersForHooks } from '../http/headers.ts'
 import { isAtLeast } from '../level.ts'
 import { print } from '../output/print.ts'
+import { writeLater } from '../output/stdout.ts'
+import { catchUp } from '../output/waiting.ts'
 import { report, reportDropped } from '../report.ts'
 import { sanitizeOwnEvent } from '../sanitize/fast-path.ts'
 import { sanitize, sanitizeEvent } from '../sanitize/sanitize.ts'
@@ -16,7 +18,6 @@ import { beginWork, holdPlatform, type WaitUntil } from './flush.ts'
 import type { EnrichContext, HookLayer, Hooks, TailSamplingContext } from './hooks.ts'
 import { applyPayloadSanitizer } from './payload-sanitizer.ts'
 import { runHooks } from './run-hooks.ts'
-import { atEndOfTurn, catchUp } from './turn.ts'
 
 /** What events from one request, job or logger have in common. */
 export interface Origin {
@@ -191,7 +192,7 @@ function hooksFor(origin: Origin, config: Config): Hooks {
   return nesting < MAX_NESTING ? hooks : { ...hooks, keepers: [], enrichers: [], drains: [] }
 }
 
-/** True when all that lies ahead is a line in stdout's buffer, so that no one can tell if it waits. */
+/** True when all that lies ahead is a line in stdout's buffer, which waits for the turn's end anyway. */
 function canWait(trip: Trip): boolean {
   const { shipment, config, hooks } = trip
   const isBuffered = config.output === 'stdout' && !config.pretty && !config.silent && !hooks.print
@@ -234,7 +235,7 @@ export function send(shipment: Shipment, origin: Origin): WideEvent | null {
   }
   if (shipment.facts && canWait(trip)) {
     shipment.facts.timestamp ??= timestamp(config)
-    atEndOfTurn(() => travel(trip))
+    writeLater(() => travel(trip))
   } else {
     catchUp()
     travel(trip)

@@ -122,6 +122,7 @@ export function closeScope(scope: Scope, ending: Ending): WideEvent | null {
   const status = ending.status ?? fields.status
   const hasFailed = scope.error !== undefined || (typeof status === 'number' && status >= 500)
   const facts: Facts = {
+    // Filled in if the event waits. Adding the key then would change the object's shape.
     timestamp: undefined,
     method: fields.method,
     path: fields.path,
