@@ -99,7 +99,7 @@ export async function removeLines(sources: Source[], removal: Removal): Promise<
   const advance = startProgress(label, sizeOf(sources) * 2)
   for (const source of sources) {
     let found = { events: 0, damagedLines: 0 }
-    const count = (line: Line, event = parseEvent(line.text)): boolean => {
+    const count = (line: Line, event: Fields | undefined): boolean => {
       if (!isDoomed(event, line, source)) return false
       found[event ? 'events' : 'damagedLines']++
       return true
@@ -107,7 +107,7 @@ export async function removeLines(sources: Source[], removal: Removal): Promise<
     for await (const lines of readSource(source)) {
       for (const line of lines) {
         const event = parseEvent(line.text)
-        if (!count(line, event) && !event) damage.read(source.path, line)
+        if (!count(line, event) && !event) damage.note(source.path, line, event)
       }
       advance(bytesIn(lines))
     }
@@ -115,7 +115,8 @@ export async function removeLines(sources: Source[], removal: Removal): Promise<
     const hasWork = found.events + found.damagedLines > 0 || existsSync(draftOf(source.path))
     if (hasWork && !isDryRun) {
       found = { events: 0, damagedLines: 0 }
-      await whileNotWritten(source.path, () => rewrite(source, (line) => count(line), advance))
+      const isGap = (line: Line): boolean => count(line, parseEvent(line.text))
+      await whileNotWritten(source.path, () => rewrite(source, isGap, advance))
     } else advance(source.size)
     total.events += found.events
     total.damagedLines += found.damagedLines

@@ -3,7 +3,7 @@ import { type Arguments, type Command, readArguments, readCount } from '../argum
 import { formatEvent, formatJson, formatTable } from '../format.ts'
 import { createGroups, MAX_GROUPS, OTHER_GROUP } from '../groups.ts'
 import { durationOf, isFailure, weightOf } from '../measures.ts'
-import { createDamageLog } from '../read/events.ts'
+import { createDamageLog, parseEvent } from '../read/events.ts'
 import { bytesIn, inputsOf, nameOf, readSource, requireSources, sizeOf } from '../read/sources.ts'
 import { someAt, textOf } from '../select/path.ts'
 import { compileSelection, SELECTION_HELP } from '../select/selection.ts'
@@ -43,7 +43,8 @@ async function search(
     for await (const lines of readSource(source)) {
       const output: string[] = []
       for (const line of lines) {
-        const event = damage.read(name, line)
+        const event = parseEvent(line.text)
+        damage.note(name, line, event)
         const text = event && matches(event) ? take(event, line.text) : undefined
         if (text !== undefined && output.push(text) === left) break
       }

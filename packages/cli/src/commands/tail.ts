@@ -1,3 +1,4 @@
+import type { Fields } from '@wideline/core/portable'
 import { type Arguments, type Command, readArguments, readCount } from '../arguments.ts'
 import { formatEvent, formatOtherLine } from '../format.ts'
 import { createDamageLog, type DamageLog, parseEvent } from '../read/events.ts'
@@ -39,20 +40,22 @@ interface Job extends Selection {
   damage: DamageLog
 }
 
-function formatMatches({ args, matches, damage }: Job, path: string, lines: Line[]): string[] {
-  return lines.flatMap((line) => {
-    const event = damage.read(path, line)
-    return event && matches(event) ? [formatEvent(event, line.text, args.json)] : []
-  })
+function formatMatch(job: Job, name: string, line: Line, event: Fields | undefined): string[] {
+  job.damage.note(name, line, event)
+  return event && job.matches(event) ? [formatEvent(event, line.text, job.args.json)] : []
+}
+
+function formatMatches(job: Job, path: string, lines: Line[]): string[] {
+  return lines.flatMap((line) => formatMatch(job, path, line, parseEvent(line.text)))
 }
 
 async function formatPipe(job: Job, source: Source): Promise<void> {
   const format = (line: Line): string[] => {
-    const { timestamp, level } = parseEvent(line.text) ?? {}
-    const isOther = typeof timestamp !== 'string' || typeof level !== 'string'
+    const event = parseEvent(line.text)
+    const isOther = typeof event?.timestamp !== 'string' || typeof event.level !== 'string'
     return isOther && line.text && !job.args.json
       ? [formatOtherLine(line.text)]
-      : formatMatches(job, nameOf(source), [line])
+      : formatMatch(job, nameOf(source), line, event)
   }
   for await (const lines of readSource(source)) await print(lines.flatMap(format))
 }

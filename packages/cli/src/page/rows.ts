@@ -1,10 +1,9 @@
-import type { Overview, Row } from '../viewer/replies.ts'
+import { MAX_ROWS, type Overview, type Row } from '../viewer/replies.ts'
 import { byId, type Child, element, show } from './dom.ts'
 import { FILTERS, linkTo, param } from './location.ts'
 import { duration, moment, safe } from './words.ts'
 
 const PAGE_SIZE = 100
-const MAX_ROWS = 1000
 
 function toneOf(status: number): string {
   return status >= 500 ? 'bad' : status >= 400 ? 'warn' : 'good'

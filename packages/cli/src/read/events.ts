@@ -15,8 +15,8 @@ export function parseEvent(text: string): Fields | undefined {
 }
 
 export interface DamageLog {
-  /** Parses a line, and counts what is wrong with it. */
-  read(source: string, line: Line): Fields | undefined
+  /** Counts what is wrong with a line. `event` is what `parseEvent` made of it. */
+  note(source: string, line: Line, event: Fields | undefined): void
   /** Says on stderr what has been counted since the last report. */
   report(verb?: string): void
 }
@@ -25,11 +25,9 @@ export function createDamageLog(): DamageLog {
   let damaged = { count: 0, first: '' }
   let misencoded = { count: 0, first: '' }
   return {
-    read(source, line) {
-      const event = parseEvent(line.text)
+    note(source, line, event) {
       const kind = event ? line.isMisencoded && misencoded : damaged
       if (kind && kind.count++ === 0) kind.first = `the first is at byte ${line.start} of ${source}`
-      return event
     },
     report(verb = 'skipped') {
       if (damaged.count > 0) {

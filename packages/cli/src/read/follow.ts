@@ -1,5 +1,4 @@
 // `tail -f`. Every file is watched: a browser's late event goes into the file of its own day.
-import { statSync } from 'node:fs'
 import type { FileHandle } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { timeOf } from '../measures.ts'
@@ -38,7 +37,7 @@ async function findAgain(path: string, file: FileHandle, { landmarks }: Place): 
 }
 
 async function* readOn(path: string, place: Place): AsyncGenerator<Line[]> {
-  const stamp = stampOf(statSync(path, { throwIfNoEntry: false }))
+  const stamp = stampOf(path)
   const file = stamp === place.stamp ? undefined : await openIfThere(path)
   if (!file) return
   place.stamp = stamp

@@ -1,5 +1,5 @@
 // Reads a file bit by bit as it grows, and notices when `erase` or a rotation has replaced it.
-import type { Stats } from 'node:fs'
+import { statSync } from 'node:fs'
 import type { FileHandle } from 'node:fs/promises'
 import { parseEvent } from './events.ts'
 import { type Line, readBytes, readFileLines } from './lines.ts'
@@ -22,7 +22,8 @@ export async function bookmarkAt(file: FileHandle, offset: number): Promise<Book
 }
 
 /** Changes whenever the file does, so that one that lies still need not be opened. */
-export function stampOf(stats: Stats | undefined): string {
+export function stampOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false })
   return `${stats?.ino} ${stats?.size} ${stats?.mtimeMs}`
 }
 

@@ -57,6 +57,10 @@ export function createBlock(path: string): Block {
   }
 }
 
+export function countIn(blocks: Block[]): number {
+  return blocks.reduce((sum, { count }) => sum + count, 0)
+}
+
 /** FNV-1a. Zero stands for no value. */
 export function hashOf(value: unknown): number {
   if (typeof value !== 'string' || value === '') return 0

@@ -3,6 +3,7 @@ import { isLevel, LEVELS } from '@wideline/core/portable'
 import { readCount, usageError } from '../arguments.ts'
 import { readTime } from '../select/time.ts'
 import type { Block } from './blocks.ts'
+import { MAX_ROWS } from './replies.ts'
 import type { Store } from './store.ts'
 
 export interface Filter {
@@ -14,8 +15,6 @@ export interface Filter {
   until: number
   limit: number
 }
-
-const MAX_ROWS = 1000
 
 export function readFilter(params: URLSearchParams): Filter {
   const { q = '', level, source, route, since, until, limit } = Object.fromEntries(params)

@@ -1,6 +1,6 @@
 // The list, the chart and the routes for one filter, from the index alone.
 import { createGroups, type GroupRow } from '../groups.ts'
-import type { Ref } from './blocks.ts'
+import { countIn, type Ref } from './blocks.ts'
 import { type Filter, forEachMatch } from './filter.ts'
 import { load, toRow } from './load.ts'
 import type { Bucket, Overview } from './replies.ts'
@@ -67,7 +67,7 @@ export function statusOf(
   { search }: Filter,
 ): Omit<ReturnType<Store['status']>, 'version'> & Pick<Overview, 'version' | 'stored'> {
   const blocks = store.blocks()
-  const stored = blocks.reduce((sum, { count }) => sum + count, 0)
+  const stored = countIn(blocks)
   const unchecked = blocks.reduce((sum, block) => sum + uncheckedIn(block, search), 0)
   const status = store.status()
   // The clock is part of it, because "the last hour" moves on.

@@ -1,6 +1,9 @@
 // What the viewer's server tells its page.
 import type { GroupRow } from '../groups.ts'
 
+/** The longest list that a page may ask for. */
+export const MAX_ROWS = 1000
+
 /** An event, cut down to one line of a list. */
 export interface Row {
   id: string

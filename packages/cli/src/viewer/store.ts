@@ -1,12 +1,11 @@
 // Keeps the index in step with the files, newest first, so that the page has something to show at once.
-import { statSync } from 'node:fs'
 import { type Fields, messageOf } from '@wideline/core/portable'
 import { OTHER_GROUP } from '../groups.ts'
 import { parseEvent } from '../read/events.ts'
 import { type Bookmark, readAdded, stampOf, wasReplaced } from '../read/growing-file.ts'
 import type { Line } from '../read/lines.ts'
 import { listSources, openIfThere } from '../read/sources.ts'
-import { addToBlock, BLOCK_SIZE, type Block, createBlock } from './blocks.ts'
+import { addToBlock, BLOCK_SIZE, type Block, countIn, createBlock } from './blocks.ts'
 
 const MAX_EVENTS = 2_000_000
 const MAX_ROUTES = 2000
@@ -40,8 +39,6 @@ export interface Store {
     problems: string[]
   }
 }
-
-const countIn = (blocks: Block[]): number => blocks.reduce((sum, { count }) => sum + count, 0)
 
 export function createStore(paths: string[]): Store {
   let files = new Map<string, IndexedFile>()
@@ -86,7 +83,7 @@ export function createStore(paths: string[]): Store {
   }
 
   async function readFile(path: string, file: IndexedFile, room: number): Promise<void> {
-    const stamp = stampOf(statSync(path, { throwIfNoEntry: false }))
+    const stamp = stampOf(path)
     const handle = stamp === file.stamp ? undefined : await openIfThere(path)
     if (!handle) return
     try {
