@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest'
+import { AsyncLocalStorage } from 'node:async_hooks'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { expect, test, vi } from 'vitest'
 import { useLogger, withLogger } from 'wideline/fetch'
 import { captureEvents } from '../../../../test/support/events.ts'
 
@@ -31,4 +33,19 @@ test.each([
   const events = captureEvents()
   expect(await withLogger(() => undefined)(requestFor('/', headers))).toBeUndefined()
   expect(events).toMatchObject([{ status, level }])
+})
+
+test('where enterWith throws, as on Workers, interleaved requests stay apart', async () => {
+  vi.spyOn(AsyncLocalStorage.prototype, 'enterWith').mockImplementation(() => {
+    throw new Error('not implemented')
+  })
+  const events = captureEvents()
+  const handler = withLogger(async (_request, user) => {
+    useLogger().set({ users: [user] })
+    await sleep(1)
+    useLogger().set({ users: [user] })
+    return new Response()
+  })
+  await Promise.all(['a', 'b'].map((user) => handler(requestFor(`/${user}`), user)))
+  expect(events.map(({ path, users }) => `${path} ${users}`).sort()).toEqual(['/a a,a', '/b b,b'])
 })
